@@ -1,0 +1,115 @@
+package loopback
+
+import (
+	"context"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/base64"
+	"net"
+	"net/http"
+	"strconv"
+	"sync/atomic"
+	"time"
+)
+
+// newCertificate makes a self-signed certificate and the hash by which the
+// browser trusts its key for any name. The key never leaves memory.
+func newCertificate() (certificate tls.Certificate, spki string, err error) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		return certificate, "", err
+	}
+	template := &x509.Certificate{
+		Subject: pkix.Name{CommonName: "loopback.invalid"},
+		// HTTP/2 shares a connection among the names of a certificate. Naming no
+		// real site keeps the sites on connections of their own.
+		DNSNames:    []string{"loopback.invalid"},
+		NotBefore:   time.Now().Add(-time.Hour),
+		NotAfter:    time.Now().AddDate(0, 1, 0),
+		KeyUsage:    x509.KeyUsageDigitalSignature,
+		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
+	}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		return certificate, "", err
+	}
+	public, err := x509.MarshalPKIXPublicKey(key.Public())
+	if err != nil {
+		return certificate, "", err
+	}
+	sum := sha256.Sum256(public)
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, base64.StdEncoding.EncodeToString(sum[:]), nil
+}
+
+// Connection is what a server can learn about a visitor below HTTP.
+type Connection struct {
+	// Socket numbers the TCP connection.
+	Socket int64
+	// Session is the Socket of the full TLS handshake from which this connection's
+	// session descends. It differs from Socket when the session was resumed.
+	Session int64
+}
+
+// ConnectionOf returns the connection that carried a request to a Server.
+func ConnectionOf(r *http.Request) Connection {
+	if c, ok := r.Context().Value(connectionKey{}).(*conn); ok {
+		return c.Connection
+	}
+	return Connection{}
+}
+
+type connectionKey struct{}
+
+type conn struct {
+	net.Conn
+	Connection
+}
+
+var lastSocket atomic.Int64
+
+// numbered is a listener that numbers its connections.
+type numbered struct{ net.Listener }
+
+func (l *numbered) Accept() (net.Conn, error) {
+	c, err := l.Listener.Accept()
+	if err != nil {
+		return nil, err
+	}
+	n := lastSocket.Add(1)
+	return &conn{Conn: c, Connection: Connection{Socket: n, Session: n}}, nil
+}
+
+func withConnection(ctx context.Context, c net.Conn) context.Context {
+	if secure, ok := c.(*tls.Conn); ok {
+		c = secure.NetConn()
+	}
+	return context.WithValue(ctx, connectionKey{}, c)
+}
+
+// tlsConfig writes the session's number into each ticket, as a tracker would.
+func tlsConfig(certificate tls.Certificate) *tls.Config {
+	tickets := &tls.Config{}
+	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
+		c := hello.Conn.(*conn)
+		return &tls.Config{
+			Certificates: []tls.Certificate{certificate},
+			NextProtos:   []string{"h2", "http/1.1"},
+			WrapSession: func(state tls.ConnectionState, session *tls.SessionState) ([]byte, error) {
+				session.Extra = [][]byte{strconv.AppendInt(nil, c.Session, 10)}
+				return tickets.EncryptTicket(state, session)
+			},
+			UnwrapSession: func(ticket []byte, state tls.ConnectionState) (*tls.SessionState, error) {
+				session, err := tickets.DecryptTicket(ticket, state)
+				if session != nil && len(session.Extra) == 1 {
+					c.Session, err = strconv.ParseInt(string(session.Extra[0]), 10, 64)
+				}
+				return session, err
+			},
+		}, nil
+	}}
+}
