@@ -1,0 +1,96 @@
+package batch
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// lessonsPath is the build folder's journal of lessons. Runners append to it,
+// and a later line outranks an earlier one.
+const lessonsPath = "batch/lessons.txt"
+
+const lessonsHeader = `# What failed batches taught: "ROUND SOURCE" compiles SOURCE apart from its
+# batch, with the others of that round. The build keeps this file up to date.
+version 1
+`
+
+// lessons maps a source to the round in which it compiles. Most are in round 0.
+type lessons map[string]int
+
+// readLessons reads a project's file or a journal. A missing one is empty.
+func readLessons(path string) (lessons, error) {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return lessons{}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	known := lessons{}
+	for i, line := range strings.Split(strings.TrimPrefix(string(data), "\ufeff"), "\n") {
+		fields := strings.Fields(line)
+		if len(fields) == 0 || fields[0][0] == '#' || slices.Equal(fields, []string{"version", "1"}) {
+			continue
+		}
+		if fields[0] == "version" {
+			return nil, fmt.Errorf("%s:%d: %q is newer than this crpatch reads; update crpatch", path, i+1, strings.Join(fields, " "))
+		}
+		round, err := strconv.Atoi(fields[0])
+		if err != nil || round < 0 || len(fields) != 2 {
+			return nil, fmt.Errorf("%s:%d: want a round number and a source path, in UTF-8; mend or delete the line", path, i+1)
+		}
+		known[fields[1]] = round
+	}
+	return known, nil
+}
+
+func (l lessons) text() []byte {
+	out := bytes.NewBufferString(lessonsHeader)
+	for _, source := range slices.Sorted(maps.Keys(l)) {
+		if l[source] > 0 {
+			fmt.Fprintln(out, l[source], source)
+		}
+	}
+	return out.Bytes()
+}
+
+// ShareLessons merges the project's file of lessons with what the build folder
+// out has learned, and gives the result to both. No build may be running there.
+func ShareLessons(out, file string) error {
+	kept, err := readLessons(file)
+	if err != nil {
+		return err
+	}
+	journal := filepath.Join(out, lessonsPath)
+	learned, err := readLessons(journal)
+	if err != nil {
+		return err
+	}
+	merged := maps.Clone(kept)
+	for source, round := range learned {
+		if round > merged[source] {
+			merged[source] = round
+		}
+	}
+	if err := writeIfChanged(journal, merged.text(), 0o644); err != nil || maps.Equal(merged, kept) {
+		return err
+	}
+	return writeIfChanged(file, merged.text(), 0o644)
+}
+
+// appendTo adds text to a file that several runners share, in one write.
+func appendTo(path string, text []byte) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	if err != nil {
+		return err
+	}
+	_, err = f.Write(text)
+	return errors.Join(err, f.Close())
+}
