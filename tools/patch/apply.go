@@ -224,3 +224,21 @@ func (p *Patch) applyText(f *File, old []byte, out *Outcome) []byte {
 	}
 	return text.splice(spots)
 }
+
+// Unapply is like [Patch.Apply], in the other direction.
+func (p *Patch) Unapply(files map[string]*Blob) *Outcome {
+	reversed := &Patch{Name: p.Name}
+	var failures []Failure
+	for _, f := range slices.Backward(p.Files) {
+		r := *f
+		r.Hunks, r.lead = slices.Clone(f.Hunks), ""
+		if err := r.reverse(); err != nil {
+			failures = append(failures, Failure{p.Name, f.Path, f.Line, 0, Mismatch, err.Error()})
+			continue
+		}
+		reversed.Files = append(reversed.Files, &r)
+	}
+	out := reversed.Apply(files)
+	out.Failures = append(out.Failures, failures...)
+	return out
+}
