@@ -1,0 +1,126 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"io/fs"
+	"slices"
+	"strings"
+
+	"pagelength/tools/host"
+	"pagelength/tools/patch"
+	"pagelength/tools/tree"
+)
+
+// CheckOptions change what Check tries.
+type CheckOptions struct {
+	// Extra layers, such as a profile's, go on top of the project's patches.
+	Extra []tree.Layer
+	// Offsets accepts a hunk that pristine source has at another line.
+	Offsets bool
+}
+
+// CheckResult is what Check found.
+type CheckResult struct {
+	Source  string  `json:"source"`
+	Version string  `json:"version"`
+	OK      bool    `json:"ok"`
+	Stacks  []Stack `json:"stacks"`
+}
+
+// Stack is one list of layers that Check applied to pristine source.
+type Stack struct {
+	Layers    []string        `json:"layers"`
+	Exact     bool            `json:"exact"`
+	Patches   int             `json:"patches"`
+	Files     int             `json:"files"`
+	Conflicts []patch.Failure `json:"conflicts"`
+}
+
+func (s Stack) String() string {
+	verdict := "apply"
+	if len(s.Conflicts) > 0 {
+		verdict = "do NOT apply"
+	}
+	if s.Exact {
+		verdict += " exactly"
+	}
+	return fmt.Sprintf("%s: %d patches to %d files %s", strings.Join(s.Layers, " + "), s.Patches, s.Files, verdict)
+}
+
+// Check verifies, with no tree and no compile, that the project's patches apply
+// exactly to the pinned source, and also on top of its base layer. With a
+// [*tree.ConflictError], the result is there too.
+func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (*CheckResult, error) {
+	own, err := p.ownLayer()
+	if err != nil {
+		return nil, err
+	}
+	// A patch that does not parse should fail before the download.
+	if _, err := tree.Touched(append([]tree.Layer{own}, opts.Extra...)...); err != nil {
+		return nil, err
+	}
+	base, err := p.BaseLayers(ctx, log)
+	if err != nil {
+		return nil, err
+	}
+	all := slices.Concat(base, []tree.Layer{own}, opts.Extra)
+	paths, err := tree.Touched(all...)
+	if err != nil {
+		return nil, err
+	}
+	files, err := p.ReadPristine(ctx, paths, log)
+	if err != nil {
+		return nil, err
+	}
+	stacks := [][]tree.Layer{{own}}
+	if len(all) > 1 {
+		stacks = append(stacks, all)
+	}
+	result := &CheckResult{Source: p.source.Name(), Version: p.Pin.Version}
+	var conflicts []patch.Failure
+	for i, layers := range stacks {
+		stack := Stack{Exact: i == 0 && !opts.Offsets}
+		_, applied, err := tree.Check(files, layers, tree.Options{Exact: stack.Exact})
+		if applied == nil {
+			return nil, err
+		}
+		for _, layer := range layers {
+			stack.Layers = append(stack.Layers, layer.Name)
+		}
+		stack.Patches, stack.Files, stack.Conflicts = applied.Patches, applied.Files, append([]patch.Failure{}, applied.Conflicts...)
+		result.Stacks = append(result.Stacks, stack)
+		for _, failure := range applied.Conflicts {
+			if !slices.Contains(conflicts, failure) {
+				conflicts = append(conflicts, failure)
+			}
+		}
+	}
+	if result.OK = len(conflicts) == 0; !result.OK {
+		return result, &tree.ConflictError{Failures: conflicts}
+	}
+	return result, nil
+}
+
+// ReadPristine returns those of the named files that the pinned source has,
+// unpatched. It downloads an archive if need be, and does not unpack it.
+func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Writer) (map[string]*patch.Blob, error) {
+	snapshot, err := p.source.Pristine(ctx, log)
+	if err != nil {
+		return nil, host.ExplainFull(err)
+	}
+	fmt.Fprintf(log, "reading %d files of Chromium %s\n", len(paths), p.Pin.Version)
+	files, err := snapshot.Read(ctx, paths)
+	blobs := make(map[string]*patch.Blob, len(files))
+	for name, file := range files {
+		blob := &patch.Blob{Data: file.Data, Mode: patch.Regular}
+		if file.Mode&fs.ModeSymlink != 0 {
+			blob.Mode = patch.Symlink
+		} else if file.Mode&0o100 != 0 {
+			blob.Mode = patch.Executable
+		}
+		blobs[name] = blob
+	}
+	return blobs, err
+}

@@ -1,0 +1,92 @@
+package project
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"pagelength/tools/host"
+	"pagelength/tools/source"
+)
+
+// CheckedOut reports whether the tree is complete. It is an error if the tree
+// was made from other files than the pin names, or by something else.
+func (p *Project) CheckedOut() (bool, error) {
+	if p.source.Name() == existingSource {
+		return source.Exists(p.Tree()), nil
+	}
+	marker, err := p.config.Marker()
+	if err != nil || !source.Exists(p.Tree()) {
+		return false, err
+	}
+	if marker.Format == 0 {
+		return false, fmt.Errorf("%s exists, but crpatch did not check it out; move it away, or build in it with CRPATCH_TREE=%[1]s", p.Tree())
+	}
+	for key, pinned := range p.Pin.Digests(p.source.Name()) {
+		if used := marker.Digests[key]; used != pinned {
+			return false, fmt.Errorf("the pin's %s has changed since %s was checked out; save your edits there to patches, then remove %s and run this again",
+				key, p.Tree(), p.Home())
+		}
+	}
+	return marker.Done, nil
+}
+
+// CheckHost returns an error if the host cannot check out, and then build with
+// the further needs. Call it before any download. A tree that is there already
+// is not counted, and build.Disk should likewise be what is left to write.
+func (p *Project) CheckHost(build host.Needs) error {
+	if err := p.source.Suits(p.Host); err != nil {
+		return err
+	}
+	if !source.Exists(p.Tree()) {
+		// An unpack that was killed is started over, in the room that it took.
+		if !source.Exists(p.Tree() + ".partial") {
+			build.Disk += p.source.Disk()
+		}
+	}
+	return p.Host.Check(p.Tree(), build)
+}
+
+// Checkout downloads and unpacks the pinned source, unpatched. It does nothing
+// to a tree that is complete, and resumes one that is not.
+func (p *Project) Checkout(ctx context.Context, log io.Writer) error {
+	unlock, err := p.Lock()
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if p.source.Name() == existingSource {
+		return p.source.Checkout(ctx, log)
+	}
+	if done, err := p.CheckedOut(); done || err != nil {
+		return err
+	}
+	if err := p.CheckHost(host.Needs{}); err != nil {
+		return err
+	}
+	err = p.config.Mark(p.source.Name(), false)
+	if err == nil {
+		err = p.source.Checkout(ctx, log)
+	}
+	if err == nil {
+		err = p.config.Mark(p.source.Name(), true)
+	}
+	return host.ExplainFull(err)
+}
+
+// SetUp readies the host and the patched tree for a build, and returns the
+// toolchain. Once done, it takes under a second and uses no network.
+func (p *Project) SetUp(ctx context.Context, want source.Want, log io.Writer) (*source.Toolchain, error) {
+	unlock, err := p.Lock()
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	if done, err := p.CheckedOut(); err != nil {
+		return nil, err
+	} else if !done {
+		return nil, fmt.Errorf("there is no tree at %s; run 'crpatch checkout' first", p.Tree())
+	}
+	toolchain, err := p.source.SetUp(ctx, want, log)
+	return toolchain, host.ExplainFull(err)
+}

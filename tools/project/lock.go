@@ -1,0 +1,47 @@
+package project
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/gofrs/flock"
+
+	"pagelength/tools/host"
+)
+
+// treeLock counts its holders, so that a step that locks can call another.
+type treeLock struct {
+	mutex   sync.Mutex
+	file    *flock.Flock
+	holders int
+}
+
+// Lock keeps other runs out of the project's tree until unlock is called, and
+// fails at once if one is in it. Calls on one Project nest. The system releases
+// the lock of a run that is killed.
+func (p *Project) Lock() (unlock func(), err error) {
+	l := p.lock
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if l.holders == 0 {
+		if err := os.MkdirAll(p.Home(), 0o777); err != nil {
+			return nil, host.ExplainFull(err)
+		}
+		l.file = flock.New(filepath.Join(p.Home(), "lock"))
+		if locked, err := l.file.TryLock(); err != nil {
+			return nil, host.ExplainFull(fmt.Errorf("lock the tree: %w", err))
+		} else if !locked {
+			return nil, fmt.Errorf("another run is using %s; wait for it or stop it, or give this one its own --work folder", p.Tree())
+		}
+	}
+	l.holders++
+	return sync.OnceFunc(func() {
+		l.mutex.Lock()
+		defer l.mutex.Unlock()
+		if l.holders--; l.holders == 0 {
+			_ = l.file.Unlock()
+		}
+	}), nil
+}

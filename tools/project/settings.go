@@ -1,0 +1,102 @@
+package project
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"pagelength/tools/textfile"
+)
+
+// SettingsFile is the optional file of settings in a project's folder.
+const SettingsFile = "crpatch.json"
+
+const (
+	settingsFormat  = 1
+	maxSettingsSize = 1 << 20
+)
+
+// Settings is the content of crpatch.json. A key that is not here is refused,
+// so that a misspelt one cannot pass unseen.
+type Settings struct {
+	Format int `json:"format"`
+	// Name keeps this project's trees apart from others'. It defaults to the folder's.
+	Name string `json:"name"`
+	// Source defaults to the one that suits the host. CRPATCH_SOURCE overrides it.
+	Source string `json:"source,omitempty"`
+	// Mirrors are URLs, folders or archives. CRPATCH_MIRROR, a list with commas, overrides them.
+	Mirrors []string `json:"mirrors,omitempty"`
+	// Remotes replaces publishers' addresses, by name.
+	Remotes map[string]string `json:"remotes,omitempty"`
+	// Tree is a checkout that the user already has. CRPATCH_TREE overrides it.
+	Tree string `json:"tree,omitempty"`
+	// SkipBasePatches names patches of the source's own series to leave out.
+	SkipBasePatches []string `json:"skip_base_patches,omitempty"`
+}
+
+func loadSettings(dir string) (Settings, error) {
+	f, err := os.Open(filepath.Join(dir, SettingsFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return Settings{}, nil
+	} else if err != nil {
+		return Settings{}, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxSettingsSize+1))
+	if err != nil {
+		return Settings{}, err
+	}
+	return parseSettings(f.Name(), data)
+}
+
+func parseSettings(path string, data []byte) (Settings, error) {
+	var s Settings
+	if len(data) > maxSettingsSize {
+		return s, fmt.Errorf("%s: larger than %d MiB, so not a settings file", path, maxSettingsSize>>20)
+	}
+	text, _ := textfile.Decode(data)
+	if strings.TrimSpace(text) == "" {
+		return s, nil
+	}
+	decoder := json.NewDecoder(strings.NewReader(text))
+	decoder.DisallowUnknownFields()
+	err := decoder.Decode(&s)
+	// The decoder reads on past an unknown key, so the format is known even then.
+	if s.Format > settingsFormat {
+		return s, fmt.Errorf("%s: format %d is newer than this crpatch reads (%d); upgrade crpatch", path, s.Format, settingsFormat)
+	}
+	offset := len(text)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		offset, err = int(syntax.Offset), fmt.Errorf("%w; it must be plain JSON, with no comments or trailing commas", err)
+	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		offset, err = int(mistyped.Offset), fmt.Errorf("%q cannot be a JSON %s; see docs/sources.md for the settings", mistyped.Field, mistyped.Value)
+	} else if err != nil {
+		if key, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
+			offset, err = max(0, strings.Index(text, key)), fmt.Errorf("no setting is named %s; see docs/sources.md for the settings", key)
+		}
+	} else if end := int(decoder.InputOffset()); strings.TrimSpace(text[end:]) != "" {
+		offset, err = end, errors.New("text follows the closing brace; remove it")
+	}
+	if err != nil {
+		return s, fmt.Errorf("%s:%d: %w", path, 1+strings.Count(text[:min(offset, len(text))], "\n"), err)
+	}
+	if s.Name != "" && safeName(s.Name) != s.Name {
+		return s, fmt.Errorf("%s: the name %q becomes part of a folder's; use only letters, digits and ._-, as in %q", path, s.Name, safeName(s.Name))
+	}
+	return s, nil
+}
+
+// safeName keeps out of a tree's path what Chromium's build scripts cannot quote.
+func safeName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '.' || r == '_' {
+			return r
+		}
+		return '-'
+	}, name)
+}

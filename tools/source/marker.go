@@ -1,0 +1,90 @@
+package source
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"pagelength/tools/atomicfile"
+)
+
+// The markers lie beside the tree, where no tool that walks it meets them.
+const (
+	checkoutFile = "checkout.json"
+	setUpFile    = "setup.json"
+	markerFormat = 1
+)
+
+// Marker records what a tree was made from.
+type Marker struct {
+	Format  int               `json:"format"`
+	Source  string            `json:"source"`
+	Version string            `json:"version"`
+	Digests map[string]string `json:"digests"`
+	// Done is false from the start of a checkout until its end.
+	Done bool `json:"done"`
+}
+
+// Marker returns the checkout's marker, whose Format is 0 if there is none.
+func (c Config) Marker() (Marker, error) {
+	var m Marker
+	err := readMarker(filepath.Join(c.Home, checkoutFile), &m)
+	return m, err
+}
+
+// Mark records that a checkout from source starts, or is done. A start forgets
+// the set-up of any earlier tree.
+func (c Config) Mark(source string, done bool) error {
+	if !done {
+		if err := os.RemoveAll(filepath.Join(c.Home, setUpFile)); err != nil {
+			return err
+		}
+	}
+	return writeMarker(filepath.Join(c.Home, checkoutFile), Marker{markerFormat, source, c.Pin.Version, c.Pin.Digests(source), done})
+}
+
+// Once runs a step of the tree's set-up, unless an earlier run finished it.
+func (c Config) Once(step string, run func() error) error {
+	path := filepath.Join(c.Home, setUpFile)
+	marker := struct {
+		Format int      `json:"format"`
+		Steps  []string `json:"steps"`
+	}{Format: markerFormat}
+	if err := readMarker(path, &marker); err != nil || slices.Contains(marker.Steps, step) {
+		return err
+	}
+	if err := run(); err != nil {
+		return err
+	}
+	marker.Steps = append(marker.Steps, step)
+	return writeMarker(path, marker)
+}
+
+func readMarker(path string, marker any) error {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	var head struct{ Format int }
+	if json.Unmarshal(data, &head) == nil && head.Format > markerFormat {
+		return fmt.Errorf("%s has format %d, newer than this crpatch reads (%d); upgrade crpatch", path, head.Format, markerFormat)
+	}
+	if err := json.Unmarshal(data, marker); err != nil {
+		return fmt.Errorf("%s is damaged: %w; save your edits to the tree, then remove %s", path, err, filepath.Dir(path))
+	}
+	return nil
+}
+
+func writeMarker(path string, marker any) error {
+	data, err := json.MarshalIndent(marker, "", "  ")
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, append(data, '\n'))
+}
