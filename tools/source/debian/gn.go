@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -30,8 +29,11 @@ const (
 var (
 	// gnUnused matches tests, other systems' code, and files that gn does not link.
 	gnUnused = regexp.MustCompile(`unittest|/test[_/]|/win/|_win\.cc|json_value_converter|utf_offset_string|file_util_linux`)
-	// gnApart holds the files whose local names clash with another's.
-	gnApart = []string{"gn/function_filter_labels.cc", "gn/ninja_c_binary_target_writer.cc"}
+	// gnPlaced gives a unit to each file whose local names clash with another's.
+	gnPlaced = map[string]int{
+		"gn/function_filter.cc": 0, "gn/function_filter_labels.cc": 2,
+		"gn/ninja_c_binary_target_writer.cc": 0, "gn/ninja_rust_binary_target_writer.cc": 1, "gn/ninja_binary_target_writer.cc": 2,
+	}
 )
 
 // gn returns the path of a gn that works, and builds one first if need be.
@@ -78,9 +80,17 @@ func buildGN(ctx context.Context, tarball *archive.Archive, compiler, dir string
 	}
 	var files []string
 	for _, name := range names {
-		if file, ok := strings.CutPrefix(name, "src/"); ok && strings.HasSuffix(name, ".cc") && !gnUnused.MatchString(name) && !slices.Contains(gnApart, file) {
+		if file, ok := strings.CutPrefix(name, "src/"); ok && strings.HasSuffix(name, ".cc") && !gnUnused.MatchString(name) {
 			files = append(files, file)
 		}
+	}
+	var units [3][]string
+	for i, file := range files {
+		unit, placed := gnPlaced[file]
+		if !placed {
+			unit = 2 * i / len(files)
+		}
+		units[unit] = append(units[unit], file)
 	}
 	// The tarball has no git history to count commits in.
 	header := fmt.Sprintf("#define LAST_COMMIT_POSITION_NUM 0\n#define LAST_COMMIT_POSITION %q\n", gnVersion)
@@ -89,7 +99,7 @@ func buildGN(ctx context.Context, tarball *archive.Archive, compiler, dir string
 	}
 	link := []string{"-o", filepath.Join(dir, "gn"), "-pthread", "-s"}
 	group, groupCtx := errgroup.WithContext(ctx)
-	for i, unit := range [][]string{files[:len(files)/2], files[len(files)/2:], gnApart} {
+	for i, unit := range units {
 		object := fmt.Sprintf("unit%d.o", i)
 		link = append(link, object)
 		compile := run
