@@ -1,6 +1,4 @@
 version: "2"
-run:
-  build-tags: [mage]
 linters:
   default: standard
   enable: [bodyclose, errorlint, misspell, nilerr, unconvert, usestdlibvars]

@@ -3,8 +3,6 @@ package batch
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -27,18 +25,15 @@ func record(a attempt) error {
 	return appendTo(attemptsPath, append(line, '\n'))
 }
 
-// Waste returns how many runs of the compiler in the build folder out made no
-// object, and their CPU time. A build that starts with the lessons skips these.
-func Waste(out string) (runs int, seconds float64, err error) {
-	data, err := os.ReadFile(filepath.Join(out, attemptsPath))
-	if errors.Is(err, fs.ErrNotExist) {
-		return 0, 0, nil
-	}
+// Wasted returns the CPU seconds of the compiles in the build folder out that
+// made no object. A build that starts with the lessons skips those.
+func Wasted(out string) (seconds float64) {
+	// These are statistics, so a missing file or a line cut short is no error.
+	data, _ := os.ReadFile(filepath.Join(out, attemptsPath))
 	for line := range bytes.Lines(data) {
-		// A full disk can cut a line short.
 		if a := (attempt{}); json.Unmarshal(line, &a) == nil && !a.Useful {
-			runs, seconds = runs+1, seconds+a.Seconds
+			seconds += a.Seconds
 		}
 	}
-	return runs, seconds, err
+	return seconds
 }

@@ -11,6 +11,11 @@ var (
 	diagnostic   = regexp.MustCompile(`^(.+?):(\d+):\d+: (fatal error|error|note): `)
 )
 
+func isError(line string) bool {
+	m := diagnostic.FindStringSubmatch(line)
+	return m != nil && m[3] != "note"
+}
+
 // blame reads a compiler's output, line by line, for the members that caused
 // its errors. An error in a member's text is that member's. One in a header
 // belongs to the first member that its notes name, as the user of a template
@@ -44,11 +49,11 @@ func (b *blame) read(text string) {
 	if m == nil {
 		return
 	}
-	file, isError := path.Clean(m[1]), m[3] != "note"
+	file := path.Clean(m[1])
 	if file == b.unitPath {
 		b.line, _ = strconv.Atoi(m[2])
 	}
-	if isError {
+	if isError(text) {
 		b.settle()
 		b.pending, b.suspect = true, nil
 		if b.line > 0 && b.line <= len(b.unit.owners) {

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"os"
@@ -34,7 +35,7 @@ func (r *runner) compile(members []*member) (guilty []*member, err error) {
 	}
 	// With no error in the source, the fault is the machine's: a full disk, a
 	// kill, no memory. Splitting would only learn nonsense.
-	if u == nil || !slices.ContainsFunc(strings.Split(output, "\n"), diagnostic.MatchString) {
+	if u == nil || !slices.ContainsFunc(strings.Split(output, "\n"), isError) {
 		return nil, fmt.Errorf("%s%s: %w", output, source, err)
 	}
 	if err := appendTo(r.stem+".log", []byte(output)); err != nil {
@@ -62,11 +63,28 @@ func (r *runner) check(m *member) error {
 
 func (r *runner) runCompiler(files int, makesObject bool, args ...string) (string, error) {
 	cmd := exec.Command("sh", "-c", "exec "+strings.Join(slices.Concat(r.Flags, args), " "))
-	output, err := cmd.CombinedOutput()
-	if cmd.ProcessState == nil {
+	pipe, err := cmd.StderrPipe()
+	if err != nil {
 		return "", err
 	}
-	return string(output), errors.Join(err, record(attempt{
+	cmd.Stdout = cmd.Stderr
+	if err := cmd.Start(); err != nil {
+		return "", err
+	}
+	var output strings.Builder
+	for reader, failed := bufio.NewReader(pipe), false; err == nil; {
+		var line string
+		line, err = reader.ReadString('\n')
+		if !strings.Contains(line, checkpoint) {
+			output.WriteString(line)
+			failed = failed || isError(line)
+		} else if failed {
+			_ = cmd.Process.Kill()
+			break
+		}
+	}
+	err = cmd.Wait()
+	return output.String(), errors.Join(err, record(attempt{
 		Batch:   r.stem,
 		Files:   files,
 		Useful:  err == nil && makesObject,

@@ -25,16 +25,19 @@ version 1
 // lessons maps a source to the round in which it compiles. Most are in round 0.
 type lessons map[string]int
 
-// readLessons reads a project's file or a journal. A missing one is empty.
-func readLessons(path string) (lessons, error) {
+// readJournal reads a build folder's lessons. It skips a last line that a full
+// disk cut short.
+func readJournal(path string) (lessons, error) {
 	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return lessons{}, nil
-	} else if err != nil {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
+	return parseLessons(path, string(data[:bytes.LastIndexByte(data, '\n')+1]))
+}
+
+func parseLessons(path, text string) (lessons, error) {
 	known := lessons{}
-	for i, line := range strings.Split(strings.TrimPrefix(string(data), "\ufeff"), "\n") {
+	for i, line := range strings.Split(text, "\n") {
 		fields := strings.Fields(line)
 		if len(fields) == 0 || fields[0][0] == '#' || slices.Equal(fields, []string{"version", "1"}) {
 			continue
@@ -44,7 +47,7 @@ func readLessons(path string) (lessons, error) {
 		}
 		round, err := strconv.Atoi(fields[0])
 		if err != nil || round < 0 || len(fields) != 2 {
-			return nil, fmt.Errorf("%s:%d: want a round number and a source path, in UTF-8; mend or delete the line", path, i+1)
+			return nil, fmt.Errorf("%s:%d: want a round number and a source path; mend or delete the line", path, i+1)
 		}
 		known[fields[1]] = round
 	}
@@ -61,15 +64,16 @@ func (l lessons) text() []byte {
 	return out.Bytes()
 }
 
-// ShareLessons merges the project's file of lessons with what the build folder
-// out has learned, and gives the result to both. No build may be running there.
-func ShareLessons(out, file string) error {
-	kept, err := readLessons(file)
+// ShareLessons merges the project's lessons, given as the text of file, with
+// what the build folder out has learned, and gives the result to both. No build
+// may be running there.
+func ShareLessons(out, file, text string) error {
+	kept, err := parseLessons(file, text)
 	if err != nil {
 		return err
 	}
 	journal := filepath.Join(out, lessonsPath)
-	learned, err := readLessons(journal)
+	learned, err := readJournal(journal)
 	if err != nil {
 		return err
 	}

@@ -65,7 +65,7 @@ func run(stem string) error {
 	if err := json.Unmarshal(data, &r.spec); err != nil {
 		return fmt.Errorf("%s.json: %w", stem, err)
 	}
-	if r.known, err = readLessons(lessonsPath); err != nil {
+	if r.known, err = readJournal(lessonsPath); err != nil {
 		return err
 	}
 	var members []*member
@@ -122,6 +122,10 @@ func (r *runner) compileInRounds(members []*member) error {
 		if err != nil {
 			// A real error teaches nothing about batches.
 			return errors.Join(err, r.learn(members, func(m *member) int { return before[treePath(m.source)] }))
+		}
+		if failures > 2 {
+			// An earlier member breaks a header for each includer in turn.
+			guilty = now[slices.Index(now, guilty[0]):]
 		}
 		if len(guilty) == len(now) {
 			guilty = now[len(now)/2:]

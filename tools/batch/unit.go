@@ -86,6 +86,7 @@ func newUnit(members []*member) *unit {
 			users[word]++
 		}
 	}
+	u.addCheckpoint()
 	for i, m := range members {
 		renamed := map[string]bool{}
 		for _, l := range m.Locals {
@@ -106,8 +107,17 @@ func newUnit(members []*member) *unit {
 			u.addf(m, `#pragma pop_macro("%s")`, name)
 		}
 	}
+	u.addCheckpoint()
 	return u
 }
+
+// checkpoint is a word that the compiler prints after the headers, and again
+// after the members. Those are the places to stop a compile that has errors:
+// later ones would be noise, and instantiating templates is half of the cost.
+const checkpoint = "CRPATCH_BATCH_CHECKPOINT"
+
+// addCheckpoint uses the one pragma that prints even when warnings are off.
+func (u *unit) addCheckpoint() { u.addf(nil, "#pragma clang __debug macro %s", checkpoint) }
 
 // addPrelude keeps features::kName meaning ::features::kName inside, say,
 // namespace content, after another member's header opens content::features.
@@ -127,6 +137,7 @@ func (u *unit) addPrelude(members []*member) {
 
 var (
 	quotedInclude = regexp.MustCompile(`^#\s*include\s*"([^"]+)"`)
+	includeGuard  = regexp.MustCompile(`(?m)^#\s*(pragma once|(ifndef|if !defined).*\s+#\s*define)`)
 	continuation  = regexp.MustCompile(`\\\r?\n`)
 )
 
@@ -134,8 +145,10 @@ var (
 func hoist(directive, source string) string {
 	if m := quotedInclude.FindStringSubmatch(directive); m != nil {
 		beside := path.Join(path.Dir(source), m[1])
-		if _, err := os.Stat(beside); err == nil {
+		if text, err := os.ReadFile(beside); err == nil && includeGuard.Match(text) {
 			return `#include "` + beside + `"`
+		} else if err == nil {
+			return "" // a table or the like, to be read only where the source reads it
 		}
 	}
 	return continuation.ReplaceAllString(directive, " ")

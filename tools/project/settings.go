@@ -37,6 +37,12 @@ type Settings struct {
 	Tree string `json:"tree,omitempty"`
 	// SkipBasePatches names patches of the source's own series to leave out.
 	SkipBasePatches []string `json:"skip_base_patches,omitempty"`
+	// GNArgs, each as name=value, outrank those of every profile.
+	GNArgs []string `json:"gn_args,omitempty"`
+	// Targets holds GN labels to build besides a profile's own.
+	Targets []string `json:"targets,omitempty"`
+	// Tests holds the GN labels of the unit tests that a plain test run builds.
+	Tests []string `json:"tests,omitempty"`
 }
 
 func loadSettings(dir string) (Settings, error) {

@@ -161,6 +161,9 @@ func declared(head []string, anonymous, hasBody bool) declaration {
 			if slices.Contains(head, "(") || slices.Contains(head, "=") && at(0) != "template" || at(i+1) == "class" {
 				continue
 			}
+			if isMacroName(at(i+1)) && isIdentifier(at(i+2)) && at(i+2) != "final" {
+				i++ // an attribute, as in "class BASE_EXPORT Name"
+			}
 			if !hasBody || at(i+2) == "::" || at(i+2) == "<" {
 				return declaration{}
 			}

@@ -1,0 +1,57 @@
+package build
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"pagelength/tools/profile"
+	"pagelength/tools/project"
+	"pagelength/tools/tree"
+)
+
+// Layers returns all that a profile's tree gets, in order: the source's own
+// series, the project's patches, and the profile's.
+func Layers(p *project.Project, profileName string) ([]tree.Layer, error) {
+	chosen, err := profile.Load(p.Dir, profileName)
+	if err != nil {
+		return nil, err
+	}
+	layers, err := p.Layers()
+	if err != nil {
+		return nil, err
+	}
+	above, err := chosen.Layers()
+	return append(layers, above...), err
+}
+
+func (b *builder) apply(context.Context) error {
+	layers, err := Layers(b.project, b.profile.Name)
+	if err != nil {
+		return err
+	}
+	b.layers = layers[slices.IndexFunc(layers, func(l tree.Layer) bool { return l.Name == project.PatchesLayer }):]
+	result, err := tree.Apply(b.project.Tree(), layers, tree.Options{Edits: b.Edits})
+	if err == nil && len(result.Written) > 0 {
+		fmt.Fprintf(b.Log, "Applied %d patches, and wrote %d files\n", result.Patches, len(result.Written))
+	}
+	return err
+}
+
+// touchedSources maps the files in the project's and the profile's patches to
+// whether a patch creates them. Those are the files that people edit.
+func (b *builder) touchedSources() (map[string]bool, error) {
+	touched := map[string]bool{}
+	for _, layer := range b.layers {
+		for _, entry := range layer.Series.Entries {
+			parsed, err := entry.Parse()
+			if err != nil {
+				return nil, err
+			}
+			for _, file := range parsed.Files {
+				touched[file.Path] = touched[file.Path] || file.Create
+			}
+		}
+	}
+	return touched, nil
+}

@@ -1,0 +1,191 @@
+// Package build takes a project from its pin to a browser: check out, patch,
+// set up, run GN, and compile.
+package build
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"pagelength/tools/exit"
+	"pagelength/tools/host"
+	"pagelength/tools/profile"
+	"pagelength/tools/project"
+	"pagelength/tools/source"
+	"pagelength/tools/tree"
+)
+
+// Options changes a build. The zero value builds the default profile.
+type Options struct {
+	// Profile defaults to $CRPATCH_PROFILE, else quick.
+	Profile string
+	// Targets holds GN labels to build in place of the profile's.
+	Targets []string
+	// Args holds GN arguments, as name=value, that outrank all others.
+	Args []string
+	// Jobs defaults to what the host's cores and memory allow.
+	Jobs int
+	// TimeLimit stops the build with a [*TimeLimitError], unless it is zero.
+	TimeLimit time.Duration
+	// KeepGoing builds all that it can after a step has failed.
+	KeepGoing bool
+	// DryRun counts the steps that are left, and checks that their inputs exist.
+	DryRun bool
+	// Edits says what to do with edits in files that the patches must change.
+	Edits tree.Edits
+	// Log takes progress. It may be nil.
+	Log io.Writer
+}
+
+// Result describes a build, finished or not.
+type Result struct {
+	Profile string   `json:"profile"`
+	Out     string   `json:"out"`
+	Targets []string `json:"targets"`
+	// Browser is the program's path, if the profile's targets are all built.
+	Browser string `json:"browser,omitempty"`
+	// Steps counts what this run did, and Left what it did not.
+	Steps int `json:"steps"`
+	Left  int `json:"left"`
+	// Log is the file with Ninja's output from every run.
+	Log string `json:"log"`
+	// CPU sums every run in this build folder.
+	CPU CPU `json:"cpu_seconds"`
+	// Wasted is the part of CPU that went on batches that failed and split.
+	Wasted float64 `json:"wasted_cpu_seconds"`
+	// Toolchain maps each tool to its version.
+	Toolchain map[string]string `json:"toolchain"`
+}
+
+// TimeLimitError says that a build stopped in good order, and can resume.
+type TimeLimitError struct{ Limit time.Duration }
+
+func (e *TimeLimitError) Error() string {
+	return fmt.Sprintf("stopped at the time limit of %s; run the same command to go on, or 'crpatch checkpoint save' to go on elsewhere", e.Limit)
+}
+
+// ExitStatus is the time limit's own exit code.
+func (*TimeLimitError) ExitStatus() int { return exit.TimeLimit }
+
+// builder holds one run's state.
+type builder struct {
+	Options
+	project   *project.Project
+	profile   *profile.Profile
+	toolchain *source.Toolchain
+	// layers holds the project's patches and the profile's, without the source's.
+	layers []tree.Layer
+	result Result
+}
+
+// Run builds the project, going on from wherever the last run stopped. The
+// result is there with an error too, once the compile has begun.
+func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
+	return run(ctx, p, opts, true)
+}
+
+// Generate does all that Run does before the compile.
+func Generate(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
+	return run(ctx, p, opts, false)
+}
+
+func run(ctx context.Context, p *project.Project, opts Options, compile bool) (*Result, error) {
+	b, err := newBuilder(p, opts)
+	if err != nil {
+		return nil, err
+	}
+	if opts.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, opts.TimeLimit, &TimeLimitError{opts.TimeLimit})
+		defer cancel()
+	}
+	if err := p.CheckHost(b.needs()); err != nil {
+		return nil, err
+	}
+	unlock, err := p.Lock()
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+
+	var result *Result
+	if err = b.prepare(ctx); err == nil {
+		result = &b.result
+		if compile {
+			err = b.compile(ctx)
+		}
+	}
+	if limit, ok := errors.AsType[*TimeLimitError](context.Cause(ctx)); ok && err != nil {
+		err = limit
+	} else if ctx.Err() != nil && err != nil {
+		err = errors.New("interrupted; run the same command to go on")
+	}
+	return result, host.ExplainFull(err)
+}
+
+func newBuilder(p *project.Project, opts Options) (*builder, error) {
+	chosen, err := profile.Load(p.Dir, opts.Profile)
+	if err != nil {
+		return nil, err
+	}
+	if chosen.Batch && runtime.GOOS != "linux" {
+		return nil, fmt.Errorf("the %s profile compiles in batches, which needs Linux; use --profile release or debug", chosen.Name)
+	}
+	if opts.Log == nil {
+		opts.Log = io.Discard
+	}
+	if opts.Targets, err = labels(opts.Targets); err != nil {
+		return nil, err
+	}
+	out := p.Out(chosen.Name)
+	return &builder{Options: opts, project: p, profile: chosen, result: Result{
+		Profile: chosen.Name, Out: out, Log: filepath.Join(out, "build.log"), CPU: loadCPU(out),
+	}}, nil
+}
+
+// needs is the room to check for. A build that has begun only needs some slack,
+// as the size of its folder is too slow to measure.
+func (b *builder) needs() host.Needs {
+	needs := host.Needs{Disk: b.profile.DiskGiB * host.GiB, Memory: (b.profile.MemoryGiBPerJob + 1) * host.GiB}
+	if _, err := os.Stat(b.result.Log); err == nil || b.DryRun {
+		needs.Disk = host.GiB
+	}
+	return needs
+}
+
+// prepare runs the steps before the compile.
+func (b *builder) prepare(ctx context.Context) error {
+	for _, step := range []struct {
+		phase string
+		do    func(context.Context) error
+	}{
+		{"checkout", func(ctx context.Context) error { return b.project.Checkout(ctx, b.Log) }},
+		{"apply", b.apply},
+		{"set-up", b.setUp},
+		{"gn", b.generate},
+	} {
+		before := ownCPU()
+		err := step.do(ctx)
+		b.result.CPU[step.phase] += (ownCPU() - before).Seconds()
+		if err != nil {
+			return err
+		}
+		if err := b.result.CPU.save(b.result.Out); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *builder) setUp(ctx context.Context) (err error) {
+	want := source.Want{WebUI: b.profile.WebUI, Release: b.profile.Release}
+	if b.toolchain, err = b.project.SetUp(ctx, want, b.Log); err == nil {
+		b.result.Toolchain = b.toolchain.Versions
+	}
+	return err
+}

@@ -1,0 +1,6 @@
+package build
+
+import "time"
+
+// ownCPU is unknown on Windows, which keeps no sum for finished children.
+func ownCPU() time.Duration { return 0 }

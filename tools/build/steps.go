@@ -1,0 +1,37 @@
+package build
+
+import (
+	"strconv"
+	"strings"
+)
+
+// kind is what a step counts as: in which phase, and for how much of the
+// progress bar. A weight is a typical step's CPU seconds.
+type kind struct {
+	phase  string
+	weight float64
+}
+
+// kindOf goes by the first word of the step's description.
+func kindOf(description string) kind {
+	tool, rest, _ := strings.Cut(description, " ")
+	switch tool, _, _ = strings.Cut(tool, "("); tool {
+	case "BATCH":
+		count, _, _ := strings.Cut(rest, " ")
+		files, _ := strconv.Atoi(count)
+		return kind{"c++ in batches", 2 + 0.35*float64(files)}
+	case "CXX":
+		return kind{"c++ alone", 5}
+	case "CC", "ASM":
+		return kind{"c and assembly", 0.3}
+	case "RUST":
+		return kind{"rust", 1}
+	case "LINK", "SOLINK", "SOLINK_MODULE":
+		return kind{"link", 5}
+	case "AR":
+		return kind{"link", 0.01}
+	case "ACTION":
+		return kind{"code generation", 0.6}
+	}
+	return kind{"code generation", 0.01}
+}

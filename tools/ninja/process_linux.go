@@ -1,0 +1,34 @@
+package ninja
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+)
+
+// endWithUs stops Ninja if this process is killed. Left running, it would race
+// the next build. The signal follows the starting thread, which must therefore
+// live until the returned function is called.
+func endWithUs(cmd *exec.Cmd) func() {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}
+	runtime.LockOSThread()
+	return runtime.UnlockOSThread
+}
+
+// reapedCPU returns the CPU time of the finished children of process pid.
+func reapedCPU(pid int) time.Duration {
+	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	// After the name, proc(5) has cutime and cstime here, in hundredths of a second.
+	fields := strings.Fields(string(stat[strings.LastIndexByte(string(stat), ')')+1:]))
+	if len(fields) < 15 {
+		return 0
+	}
+	user, _ := strconv.Atoi(fields[13])
+	system, _ := strconv.Atoi(fields[14])
+	return time.Duration(user+system) * 10 * time.Millisecond
+}

@@ -1,0 +1,92 @@
+package ninja
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+// statusMark starts each line in which Ninja names a finished step.
+const statusMark = "[ninja] "
+
+// Command is one run of Ninja, or of a program with Ninja's command line.
+type Command struct {
+	// Program is the path, and any arguments that must come first.
+	Program []string
+	Dir     string
+	// Env is added to this process's environment.
+	Env  []string
+	Args []string
+}
+
+// Line is a line of Ninja's output.
+type Line struct {
+	Text string
+	// Step is set when Text describes a step that has just finished.
+	Step bool
+	// CPU is the time of the commands that ended since the last step, where
+	// the system tells.
+	CPU time.Duration
+}
+
+// Pending returns the descriptions of the steps that a run would take. It is an
+// error if one of them needs an input that is missing.
+func (c Command) Pending(ctx context.Context) ([]string, error) {
+	var steps, other []string
+	c.Args = append([]string{"-n"}, c.Args...)
+	err := c.Run(ctx, func(l Line) {
+		if l.Step {
+			steps = append(steps, l.Text)
+		} else {
+			other = append(other, l.Text)
+		}
+	})
+	if err != nil {
+		return nil, fmt.Errorf("%w\n%s", err, strings.Join(other, "\n"))
+	}
+	return steps, nil
+}
+
+// Run runs Ninja and hands over each line that it prints. When ctx ends, Ninja
+// is interrupted, so that it stops its commands and deletes their partial outputs.
+func (c Command) Run(ctx context.Context, each func(Line)) error {
+	cmd := exec.CommandContext(ctx, c.Program[0], slices.Concat(c.Program[1:], c.Args)...)
+	cmd.Dir, cmd.Env = c.Dir, slices.Concat(os.Environ(), c.Env, []string{"NINJA_STATUS=" + statusMark})
+	if runtime.GOOS != "windows" {
+		cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
+	}
+	cmd.WaitDelay = time.Minute
+	output, err := cmd.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	cmd.Stderr = cmd.Stdout
+	defer endWithUs(cmd)()
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	var spent time.Duration
+	for reader := bufio.NewReader(output); err == nil; {
+		var text string
+		if text, err = reader.ReadString('\n'); text == "" {
+			break
+		}
+		var line Line
+		if line.Text, line.Step = strings.CutPrefix(strings.TrimRight(text, "\r\n"), statusMark); line.Step {
+			line.CPU = max(0, reapedCPU(cmd.Process.Pid)-spent)
+			spent += line.CPU
+		}
+		each(line)
+	}
+	if waitErr := cmd.Wait(); waitErr != nil || err == io.EOF {
+		return waitErr
+	}
+	return err
+}
