@@ -5,9 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
-
-	"github.com/bluekeyes/go-gitdiff/gitdiff"
 )
 
 // Kind is why part of a patch does not apply.
@@ -194,19 +191,6 @@ func (p *Patch) applyFile(f *File, source, target *Blob, out *Outcome) (*Blob, b
 		return fail(Mismatch, "the file to delete has lines that the patch does not list")
 	}
 	return nil, true
-}
-
-func (f *File) applyBinary(old []byte) ([]byte, bool) {
-	// A literal would replace any content, so only the id can tell.
-	if !f.Create && !strings.HasPrefix(objectID(old, len(f.OldID)), f.OldID) {
-		return nil, false
-	}
-	var result bytes.Buffer
-	applier := gitdiff.NewBinaryApplier(&result, bytes.NewReader(old))
-	if applier.ApplyFragment(f.forward) != nil || applier.Close() != nil {
-		return nil, false
-	}
-	return result.Bytes(), true
 }
 
 // applyText applies the hunks that fit, and records the rest.

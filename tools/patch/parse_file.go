@@ -4,8 +4,6 @@ import (
 	"errors"
 	"strconv"
 	"strings"
-
-	"github.com/bluekeyes/go-gitdiff/gitdiff"
 )
 
 const noBinaryData = "the patch names a binary change but holds no data; make it again with 'git diff --binary'"
@@ -152,24 +150,6 @@ func (s *scanner) body(f *File) error {
 		}
 		f.Hunks = append(f.Hunks, h)
 	}
-}
-
-// binary hands the one or two blocks of a binary diff to go-gitdiff.
-func (s *scanner) binary(f *File) error {
-	start, line := s.offset, s.number
-	s.next()
-	for s.at("literal ") || s.at("delta ") {
-		for s.line != "" && s.line != "\n" {
-			s.next()
-		}
-		s.next()
-	}
-	files, _, err := gitdiff.Parse(strings.NewReader("diff --git a/f b/f\nindex 1..2 100644\n" + s.text[start:s.offset] + "\n"))
-	if err != nil || len(files) != 1 || files[0].BinaryFragment == nil {
-		return s.errorf(line, "the binary data of %s is damaged; make the patch again with 'git diff --binary'", f.Path)
-	}
-	f.Binary, f.forward, f.backward = true, files[0].BinaryFragment, files[0].ReverseBinaryFragment
-	return nil
 }
 
 // reverse swaps the diff's two sides. Its text stays as written.

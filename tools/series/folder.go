@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"pagelength/tools/patch"
+	"pagelength/tools/textfile"
 )
 
 const braveRepositories = ".repositories.cfg"
@@ -98,4 +99,17 @@ func (s *Series) markGenerated() {
 			}
 		}
 	}
+}
+
+// braveRepos returns the sub-repositories that .repositories.cfg lists.
+func (s *Series) braveRepos() []string {
+	var repos []string
+	text, _ := textfile.Decode(s.stored[braveRepositories])
+	for line := range strings.Lines(text) {
+		line, _, _ = strings.Cut(line, "#")
+		if repo := strings.Trim(line, "/ \t\r\n"); repo != "" {
+			repos = append(repos, repo)
+		}
+	}
+	return repos
 }
