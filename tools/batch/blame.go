@@ -26,6 +26,8 @@ type blame struct {
 	bySource map[string]*member
 
 	guilty map[*member]bool
+	// inHeaders is set if the first error came before any member's code.
+	inHeaders bool
 
 	line    int     // of the unit, behind the diagnostic being read
 	pending bool    // an error in a header has no member yet
@@ -56,6 +58,9 @@ func (b *blame) read(text string) {
 	if isError(text) {
 		b.settle()
 		b.pending, b.suspect = true, nil
+		if len(b.guilty) == 0 {
+			b.inHeaders = b.bySource[file] == nil && b.line > 0 && b.line <= b.unit.headerLines
+		}
 		if b.line > 0 && b.line <= len(b.unit.owners) {
 			b.suspect = b.unit.owners[b.line-1]
 		}

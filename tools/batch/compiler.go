@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -17,8 +18,8 @@ const unitFlags = "-iquote . -fmacro-prefix-map=./= -ferror-limit=0 -fno-color-d
 	"-fno-caret-diagnostics -fno-spell-checking -fdiagnostics-show-note-include-stack"
 
 // compile builds members into one object. If they fail only as a unit, or may
-// have, it returns the members to blame: all of them when it cannot tell.
-func (r *runner) compile(members []*member) (guilty []*member, err error) {
+// have, it returns the blame.
+func (r *runner) compile(members []*member) (*blame, error) {
 	part := fmt.Sprintf("%s.%d", r.stem, len(r.objects))
 	source, flags := members[0].source, ""
 	var u *unit
@@ -46,10 +47,7 @@ func (r *runner) compile(members []*member) (guilty []*member, err error) {
 		b.read(line)
 	}
 	b.settle()
-	if len(b.guilty) == 0 {
-		return members, nil
-	}
-	return slices.DeleteFunc(slices.Clone(members), func(m *member) bool { return !b.guilty[m] }), nil
+	return b, nil
 }
 
 // check returns the errors that a member has by itself.
@@ -79,7 +77,12 @@ func (r *runner) runCompiler(files int, makesObject bool, args ...string) (strin
 			output.WriteString(line)
 			failed = failed || isError(line)
 		} else if failed {
-			_ = cmd.Process.Kill()
+			// A killed wrapper would leave its compiler behind, to delete the next try's object.
+			if strings.Contains(r.Flags[0], "clang") {
+				_ = cmd.Process.Kill()
+			} else {
+				_, _ = reader.WriteTo(io.Discard)
+			}
 			break
 		}
 	}

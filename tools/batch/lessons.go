@@ -18,12 +18,27 @@ import (
 const lessonsPath = "batch/lessons.txt"
 
 const lessonsHeader = `# What failed batches taught: "ROUND SOURCE" compiles SOURCE apart from its
-# batch, with the others of that round. The build keeps this file up to date.
+# batch, with the others of that round, and "early" reads its headers first.
+# The build keeps this file up to date.
 version 1
 `
 
-// lessons maps a source to the round in which it compiles. Most are in round 0.
-type lessons map[string]int
+// lesson says how a source is to be compiled. Most need none.
+type lesson struct {
+	// round keeps it apart from the members of other rounds.
+	round int
+	// early puts its headers before the other members', which break them.
+	early bool
+}
+
+func (l lesson) line(source string) string {
+	if l.early {
+		return fmt.Sprintln(l.round, source, "early")
+	}
+	return fmt.Sprintln(l.round, source)
+}
+
+type lessons map[string]lesson
 
 // readJournal reads a build folder's lessons. It skips a last line that a full
 // disk cut short.
@@ -46,10 +61,11 @@ func parseLessons(path, text string) (lessons, error) {
 			return nil, fmt.Errorf("%s:%d: %q is newer than this crpatch reads; update crpatch", path, i+1, strings.Join(fields, " "))
 		}
 		round, err := strconv.Atoi(fields[0])
-		if err != nil || round < 0 || len(fields) != 2 {
+		early := len(fields) == 3 && fields[2] == "early"
+		if err != nil || round < 0 || len(fields) != 2 && !early {
 			return nil, fmt.Errorf("%s:%d: want a round number and a source path; mend or delete the line", path, i+1)
 		}
-		known[fields[1]] = round
+		known[fields[1]] = lesson{round, early}
 	}
 	return known, nil
 }
@@ -57,8 +73,8 @@ func parseLessons(path, text string) (lessons, error) {
 func (l lessons) text() []byte {
 	out := bytes.NewBufferString(lessonsHeader)
 	for _, source := range slices.Sorted(maps.Keys(l)) {
-		if l[source] > 0 {
-			fmt.Fprintln(out, l[source], source)
+		if l[source] != (lesson{}) {
+			out.WriteString(l[source].line(source))
 		}
 	}
 	return out.Bytes()
@@ -78,9 +94,9 @@ func ShareLessons(out, file, text string) error {
 		return err
 	}
 	merged := maps.Clone(kept)
-	for source, round := range learned {
-		if round > merged[source] {
-			merged[source] = round
+	for source, l := range learned {
+		if old := kept[source]; l.round > old.round || l.round == old.round && l.early {
+			merged[source] = l
 		}
 	}
 	if err := writeIfChanged(journal, merged.text(), 0o644); err != nil || maps.Equal(merged, kept) {

@@ -5,10 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"pagelength/tools/batch/lexical"
@@ -51,7 +49,6 @@ type runner struct {
 	stem string
 	// rebuilding is set when the batch has compiled before.
 	rebuilding bool
-	known      lessons
 	objects    []string
 	depends    bytes.Buffer
 }
@@ -65,7 +62,8 @@ func run(stem string) error {
 	if err := json.Unmarshal(data, &r.spec); err != nil {
 		return fmt.Errorf("%s.json: %w", stem, err)
 	}
-	if r.known, err = readJournal(lessonsPath); err != nil {
+	known, err := readJournal(lessonsPath)
+	if err != nil {
 		return err
 	}
 	var members []*member
@@ -74,7 +72,7 @@ func run(stem string) error {
 		if err != nil {
 			return err
 		}
-		members = append(members, &member{lexical.Scan(string(text)), source, len(text)})
+		members = append(members, &member{lexical.Scan(string(text)), known[treePath(source)], source, len(text)})
 	}
 	// The output goes first, so that Ninja never takes a half-done batch for whole.
 	stale, err := filepath.Glob(stem + ".*.o")
@@ -99,52 +97,3 @@ func run(stem string) error {
 	return writeIfChanged(stem+".o", []byte(`INPUT("`+strings.Join(r.objects, `" "`)+"\")\n"), 0o644)
 }
 
-// compileInRounds compiles the members of the lowest round together. Those to
-// blame for a failure move to the next round, and the rest are tried again.
-// Given the lessons of one run, the next makes exactly its successful compiles.
-func (r *runner) compileInRounds(members []*member) error {
-	round := func(m *member) int { return r.known[treePath(m.source)] }
-	before := maps.Clone(r.known)
-	for failures := 0; len(members) > 0; {
-		lowest := round(slices.MinFunc(members, func(a, b *member) int { return round(a) - round(b) }))
-		now := slices.DeleteFunc(slices.Clone(members), func(m *member) bool { return round(m) != lowest })
-		guilty, err := r.compile(now)
-		if err == nil && guilty == nil {
-			members = slices.DeleteFunc(members, func(m *member) bool { return round(m) == lowest })
-			failures = 0
-			continue
-		}
-		// An error that a source has by itself, as from a broken header, would
-		// split the batch to the last file. Look for one when that is likely.
-		if failures++; err == nil && (r.rebuilding || failures > 1) {
-			err = r.check(guilty[0])
-		}
-		if err != nil {
-			// A real error teaches nothing about batches.
-			return errors.Join(err, r.learn(members, func(m *member) int { return before[treePath(m.source)] }))
-		}
-		if failures > 2 {
-			// An earlier member breaks a header for each includer in turn.
-			guilty = now[slices.Index(now, guilty[0]):]
-		}
-		if len(guilty) == len(now) {
-			guilty = now[len(now)/2:]
-		}
-		if err := r.learn(guilty, func(*member) int { return lowest + 1 }); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// learn moves members to other rounds, for this run and all later ones.
-func (r *runner) learn(members []*member, round func(*member) int) error {
-	var text []byte
-	for _, m := range members {
-		if source := treePath(m.source); r.known[source] != round(m) {
-			r.known[source] = round(m)
-			text = fmt.Appendln(text, round(m), source)
-		}
-	}
-	return appendTo(lessonsPath, text)
-}

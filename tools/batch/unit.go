@@ -18,6 +18,7 @@ const maxUnitBytes = 3 << 20
 // member is a source file of a batch.
 type member struct {
 	*lexical.File
+	lesson
 	source string
 	size   int
 }
@@ -66,6 +67,8 @@ type unit struct {
 	lines []string
 	// owners holds the member behind each line, if any.
 	owners []*member
+	// headerLines counts the lines above the first member's code.
+	headerLines int
 }
 
 func (u *unit) addf(owner *member, format string, args ...any) {
@@ -77,11 +80,18 @@ func (u *unit) addf(owner *member, format string, args ...any) {
 func newUnit(members []*member) *unit {
 	u := &unit{}
 	u.addPrelude(members)
+	for _, early := range []bool{true, false} {
+		for _, m := range members {
+			if m.early == early {
+				for _, line := range m.Preamble {
+					u.addf(m, "%s", hoist(line, m.source))
+				}
+			}
+		}
+	}
+	u.headerLines = len(u.lines)
 	users := map[string]int{}
 	for _, m := range members {
-		for _, line := range m.Preamble {
-			u.addf(m, "%s", hoist(line, m.source))
-		}
 		for word := range m.Words {
 			users[word]++
 		}
