@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"pagelength/tools/browser"
+	"pagelength/tools/crawl"
+	"pagelength/tools/studydb"
+)
+
+// policyFlags are how crawl and grade name browsers.
+type policyFlags struct {
+	browser string
+	specs   []string
+}
+
+func (p *policyFlags) addTo(cmd *cobra.Command, everyBrowser *[]string) {
+	cmd.Flags().StringVar(&p.browser, "browser", "", "the browser of policies that name none")
+	cmd.Flags().StringArrayVar(&p.specs, "policy", nil, "permissive, site-keyed, page-length, blocking, or 'NAME=[BROWSER] FLAGS'; repeatable")
+	cmd.Flags().StringArrayVar(everyBrowser, "flag", nil, "a flag for every browser; repeatable")
+}
+
+func (l *lab) crawl() *cobra.Command {
+	var (
+		opts     = crawl.Options{Log: l.stderr}
+		policies policyFlags
+		limit    timeLimit
+	)
+	cmd := &cobra.Command{
+		Use:   "crawl URLS",
+		Short: "Visit a list of pages under each policy; run it again to resume",
+		Long:  "Visit a list of pages under each policy, by default the four of a patched browser.\nThe same command resumes a crawl that was stopped or killed.",
+		Example: "  storagelab crawl urls.txt --browser out/release/chrome\n" +
+			"  storagelab crawl urls.txt --browser out/release/chrome --only blocking --db machine4.db\n" +
+			"  storagelab crawl urls.txt --policy 'stock=chromium' --policy 'brave=brave-browser --some-flag'",
+		Args: takes("one list of URLs", 1),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if opts.URLs, err = l.readList(args[0], 0); err != nil {
+				return err
+			}
+			if policies.browser == "" {
+				policies.browser = os.Getenv(browser.EnvBrowser)
+			}
+			if opts.Policies, err = crawl.ParsePolicies(policies.specs, policies.browser); err != nil {
+				return err
+			}
+			ctx, cancel := limit.apply(cmd.Context())
+			defer cancel()
+			return l.using(studydb.Create, func(db *studydb.DB) error {
+				summary, err := crawl.Run(ctx, db, opts)
+				if err != nil {
+					return err
+				}
+				return l.print(summary, func(w io.Writer) { printCrawl(w, summary, db.Path) })
+			})
+		},
+	}
+	policies.addTo(cmd, &opts.Flags)
+	limit.addTo(cmd)
+	flags := cmd.Flags()
+	flags.IntVar(&opts.Profiles, "profiles", 2, "kept profiles for each policy")
+	flags.IntVar(&opts.Passes, "passes", 2, "passes over the list")
+	flags.StringSliceVar(&opts.Only, "only", nil, "crawl only these profiles or policies here, such as blocking-2")
+	flags.StringVar(&opts.ProfileDir, "profile-dir", "", "the `folder` of the kept profiles (default the database's name and .profiles)")
+	flags.IntVarP(&opts.Jobs, "jobs", "j", 0, "browsers at once (default one for each profile)")
+	flags.DurationVar(&opts.Navigation, "navigation", crawl.PaperTiming.Navigation, "limit for reaching DOMContentLoaded")
+	flags.DurationVar(&opts.Dwell, "dwell", crawl.PaperTiming.Dwell, "time on the page after DOMContentLoaded")
+	flags.DurationVar(&opts.Quiet, "quiet", 0, "leave early once a loaded page has done nothing for this long")
+	flags.BoolVar(&opts.Headless, "headless", false, "run desktop browsers headless, not under Xvfb")
+	return cmd
+}
+
+func printCrawl(w io.Writer, s crawl.Summary, database string) {
+	fmt.Fprintf(w, "%s has all %d visits: %d new, %d from an earlier run.\n", database, s.Planned, s.Visited, s.Earlier)
+	for _, kind := range slices.Sorted(maps.Keys(s.Errors)) {
+		fmt.Fprintf(w, "  %d failed: %s\n", s.Errors[kind], kind)
+	}
+}

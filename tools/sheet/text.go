@@ -1,0 +1,119 @@
+// Package sheet reads lists and tables as people and spreadsheets save them,
+// and writes tables that a spreadsheet will not run.
+package sheet
+
+import (
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// maxSize bounds a file once it is unpacked. Tranco's full list is about half.
+const maxSize = 256 << 20
+
+// ReadText returns a text file as UTF-8 with LF line ends. The file may be
+// UTF-8, UTF-16 or Windows-1252, and gzipped or alone in a zip archive.
+func ReadText(name string) (string, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	data, err := readAll(file)
+	if err == nil {
+		data, err = unpack(data)
+	}
+	if err == nil {
+		data, err = decode(data)
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", name, err)
+	}
+	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\x1a", "").Replace(string(data)), nil
+}
+
+func readAll(r io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, maxSize+1))
+	if len(data) > maxSize {
+		return nil, fmt.Errorf("larger than %d MiB; give a part of it", maxSize>>20)
+	}
+	return data, err
+}
+
+var errWorkbook = errors.New("this is a spreadsheet's own format; save it as CSV")
+
+func unpack(data []byte) ([]byte, error) {
+	switch {
+	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
+		return nil, errWorkbook
+	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
+		r, err := gzip.NewReader(bytes.NewReader(data))
+		if err != nil {
+			return nil, err
+		}
+		return readAll(r)
+	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
+		return unzip(data)
+	}
+	return data, nil
+}
+
+func unzip(data []byte) ([]byte, error) {
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, fmt.Errorf("%w; was the download cut short?", err)
+	}
+	var files []*zip.File
+	for _, f := range archive.File {
+		if f.Name == "[Content_Types].xml" || f.Name == "mimetype" {
+			return nil, errWorkbook
+		}
+		// macOS adds hidden files to an archive.
+		if !f.FileInfo().IsDir() && !strings.HasPrefix(path.Base(f.Name), ".") {
+			files = append(files, f)
+		}
+	}
+	if len(files) != 1 {
+		return nil, fmt.Errorf("the archive holds %d files; unpack it and name one", len(files))
+	}
+	r, err := files[0].Open()
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	return readAll(r)
+}
+
+func decode(data []byte) ([]byte, error) {
+	var from encoding.Encoding
+	switch {
+	case len(data) < 2:
+	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
+		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
+		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(data):
+		from = charmap.Windows1252
+	}
+	if from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return nil, err
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return nil, errors.New("not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+	}
+	return data, nil
+}

@@ -1,0 +1,147 @@
+package studydb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// mergeBatch is the number of visits in one transaction.
+const mergeBatch = 200
+
+// Merge copies into db whatever it lacks of other, and returns the number of
+// new visits. Merging again adds nothing, so a rerun completes a killed merge.
+func (db *DB) Merge(ctx context.Context, other *DB) (added int, err error) {
+	from, err := other.Snapshot()
+	if err != nil {
+		return 0, err
+	}
+	if err := db.checkMerge(from); err != nil {
+		return 0, fmt.Errorf("cannot merge %s into %s: %w", other.Path, db.Path, err)
+	}
+	grades, err := db.newGrades(other)
+	if err != nil {
+		return 0, err
+	}
+	profileIDs, err := db.mergeProfiles(from)
+	if err != nil {
+		return 0, err
+	}
+	var batch []Visit
+	flush := func() error {
+		n, err := db.Add(batch...)
+		added, batch = added+n, batch[:0]
+		return err
+	}
+	err = from.Scan(ctx, func(v Visit) error {
+		v.Profile = profileIDs[v.Profile]
+		for i := range v.Frames {
+			for _, id := range v.Frames[i].EdgeIDs {
+				v.Frames[i].Edges = append(v.Frames[i].Edges, from.Edges[id])
+			}
+		}
+		if batch = append(batch, v); len(batch) == mergeBatch {
+			return flush()
+		}
+		return nil
+	})
+	if err == nil {
+		err = flush()
+	}
+	if err == nil {
+		err = db.mergePicks(other)
+	}
+	if err == nil {
+		err = db.SaveGrades(grades...)
+	}
+	return added, err
+}
+
+func (db *DB) checkMerge(from *Snapshot) error {
+	profiles, err := db.Profiles()
+	if err != nil {
+		return err
+	}
+	for _, ours := range profiles {
+		for _, theirs := range from.Profiles {
+			if ours.Name() == theirs.Name() && ours.Identity != theirs.Identity {
+				return fmt.Errorf("each has its own profile %s; give every machine other profiles with 'crawl --only'", ours.Name())
+			}
+		}
+	}
+	ourWeb, err := db.Meta(SyntheticSites)
+	if err != nil {
+		return err
+	}
+	theirWeb, err := from.db.Meta(SyntheticSites)
+	switch {
+	case err != nil || ourWeb == theirWeb:
+	case len(profiles) > 0:
+		err = errors.New("they are not of the same web: at least one is synthetic")
+	case theirWeb != "":
+		_, err = db.InitMeta(SyntheticSites, theirWeb)
+	}
+	return err
+}
+
+// mergeProfiles returns our ID for each of their profiles.
+func (db *DB) mergeProfiles(from *Snapshot) (map[int64]int64, error) {
+	policies, err := from.db.Policies()
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range policies {
+		if err := db.AddPolicy(p); err != nil {
+			return nil, err
+		}
+	}
+	ids := map[int64]int64{}
+	for _, theirs := range from.Profiles {
+		ours, err := db.AddProfile(theirs)
+		if err == nil {
+			err = db.NoteVersion(&ours, theirs.Version)
+		}
+		if err != nil {
+			return nil, err
+		}
+		ids[theirs.ID] = ours.ID
+	}
+	return ids, nil
+}
+
+func (db *DB) mergePicks(other *DB) error {
+	ours, err := db.Picks()
+	if err != nil {
+		return err
+	}
+	theirs, err := other.Picks()
+	if err != nil {
+		return err
+	}
+	return db.SetPicks(append(ours, theirs...))
+}
+
+// newGrades returns the grades that only other has, and refuses to choose
+// between two scores of one grader.
+func (db *DB) newGrades(other *DB) ([]Grade, error) {
+	ours, err := db.Grades()
+	if err != nil {
+		return nil, err
+	}
+	theirs, err := other.Grades()
+	if err != nil {
+		return nil, err
+	}
+	var fresh []Grade
+	for _, g := range theirs {
+		i := slices.IndexFunc(ours, func(o Grade) bool { return o.Grader == g.Grader && o.Pick == g.Pick && o.Policy == g.Policy })
+		if i < 0 {
+			fresh = append(fresh, g)
+		} else if ours[i].Score != g.Score {
+			return nil, fmt.Errorf("%s scored %s under %s as %d in %s and as %d in %s; correct one with 'storagelab grade import'",
+				g.Grader, g.Page, g.Policy, ours[i].Score, db.Path, g.Score, other.Path)
+		}
+	}
+	return fresh, nil
+}
