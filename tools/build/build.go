@@ -14,6 +14,7 @@ import (
 
 	"pagelength/tools/exit"
 	"pagelength/tools/host"
+	"pagelength/tools/offload"
 	"pagelength/tools/profile"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
@@ -78,6 +79,7 @@ type builder struct {
 	project   *project.Project
 	profile   *profile.Profile
 	toolchain *source.Toolchain
+	offload   *offload.Plan
 	// layers holds the project's patches and the profile's, without the source's.
 	layers []tree.Layer
 	result Result
@@ -167,6 +169,7 @@ func (b *builder) prepare(ctx context.Context) error {
 		{"checkout", func(ctx context.Context) error { return b.project.Checkout(ctx, b.Log) }},
 		{"apply", b.apply},
 		{"set-up", b.setUp},
+		{"set-up", b.planOffload},
 		{"gn", b.generate},
 	} {
 		before := ownCPU()

@@ -18,8 +18,11 @@ import (
 )
 
 func (b *builder) compile(ctx context.Context) (err error) {
+	b.toolchain.Env = slices.Concat(b.toolchain.Env, b.offload.Env)
 	if scripts, ok := b.project.Source().(source.Builder); ok {
 		err = b.compileWithScripts(ctx, scripts)
+	} else if b.offload.Siso != nil {
+		err = b.runSiso(ctx)
 	} else if b.profile.Batch {
 		err = b.compileInBatches(ctx)
 	} else {

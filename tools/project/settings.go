@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pagelength/tools/offload"
 	"pagelength/tools/textfile"
 )
 
@@ -43,6 +44,8 @@ type Settings struct {
 	Targets []string `json:"targets,omitempty"`
 	// Tests holds the GN labels of the unit tests that a plain test run builds.
 	Tests []string `json:"tests,omitempty"`
+	// Offload names a compiler cache, workers or a remote back end. CRPATCH_OFFLOAD overrides it.
+	Offload offload.Settings `json:"offload,omitzero"`
 }
 
 func loadSettings(dir string) (Settings, error) {

@@ -1,0 +1,64 @@
+package build
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"pagelength/tools/ninja"
+	"pagelength/tools/offload"
+	"pagelength/tools/source"
+)
+
+// planOffload fits the build to a cache, workers or a remote back end, if the
+// project has any. The plan's environment waits for the compile: GN must not run
+// again because a worker's address has changed.
+func (b *builder) planOffload(context.Context) error {
+	p := b.project
+	plan, err := p.Settings.Offload.Plan(offload.Build{Project: p.Dir, Work: p.Work, Tree: p.Tree(), Jobs: b.jobs()})
+	if err != nil {
+		return err
+	}
+	if _, ownScripts := p.Source().(source.Builder); ownScripts && len(plan.Args) > 0 {
+		return fmt.Errorf("the %s source builds with its own scripts, so set up its cache or back end there, and set %s={}", p.Source().Name(), offload.Variable)
+	}
+	b.offload, b.toolchain.Args = plan, slices.Concat(b.toolchain.Args, plan.Args)
+	if b.Jobs == 0 {
+		b.Jobs = b.jobs() + plan.Jobs
+	}
+	if plan.Siso != nil && b.profile.Batch {
+		// Siso has no rule for a batch, and would keep every one on this machine.
+		fmt.Fprintln(b.Log, "A remote build compiles each source by itself, with no batches")
+		b.profile.Batch = false
+	}
+	return nil
+}
+
+// runSiso passes Siso's own progress on. It prints no list of pending steps to count.
+func (b *builder) runSiso(ctx context.Context) error {
+	var args []string
+	if b.KeepGoing {
+		args = append(args, "-k", "0")
+	}
+	if b.DryRun {
+		args, b.result.Left = append(args, "-n"), 1
+	} else if len(b.Targets) == 0 {
+		if err := os.RemoveAll(finishedPath(b.result.Out)); err != nil {
+			return err
+		}
+	}
+	log, err := os.OpenFile(b.result.Log, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	both := io.MultiWriter(log, b.Log)
+	command := ninja.Command{Program: b.offload.Siso, Dir: b.result.Out, Env: b.toolchain.Env, Args: append(args, ninjaTargets(b.result.Targets)...)}
+	if err := command.Run(ctx, func(line ninja.Line) { fmt.Fprintln(both, line.Text) }); err != nil {
+		b.result.Left = 1
+		return fmt.Errorf("the remote build failed (%s); mend the error above, and run this again to go on", err.Error())
+	}
+	return nil
+}
