@@ -1,6 +1,8 @@
 package host
 
 import (
+	"errors"
+	"fmt"
 	"os/exec"
 	"strings"
 )
@@ -35,4 +37,15 @@ func Programs(names ...string) []Finding {
 		findings = append(findings, finding)
 	}
 	return findings
+}
+
+// Require returns an error that names every finding that is not OK, with its fix.
+func Require(findings []Finding) error {
+	var failures []error
+	for _, f := range findings {
+		if !f.OK {
+			failures = append(failures, fmt.Errorf("%s: %s; %s", f.Check, f.Detail, f.Fix))
+		}
+	}
+	return errors.Join(failures...)
 }

@@ -10,6 +10,8 @@ import (
 
 	"pagelength/tools/host"
 	"pagelength/tools/patch"
+	"pagelength/tools/source"
+	"pagelength/tools/source/existing"
 	"pagelength/tools/tree"
 )
 
@@ -27,6 +29,8 @@ type CheckResult struct {
 	Version string  `json:"version"`
 	OK      bool    `json:"ok"`
 	Stacks  []Stack `json:"stacks"`
+	// Clashes warns of files that a fork such as Brave changes too.
+	Clashes []source.Clash `json:"clashes"`
 }
 
 // Stack is one list of layers that Check applied to pristine source.
@@ -75,13 +79,24 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 		return nil, err
 	}
 	stacks := [][]tree.Layer{{own}}
-	if len(all) > 1 {
+	_, isFork := p.source.(source.Fork)
+	if len(all) > 1 || isFork {
 		stacks = append(stacks, all)
 	}
 	result := &CheckResult{Source: p.source.Name(), Version: p.Pin.Version}
+	if result.Clashes, err = p.Clashes(); err != nil {
+		return nil, err
+	}
 	var conflicts []patch.Failure
 	for i, layers := range stacks {
 		stack := Stack{Exact: i == 0 && !opts.Offsets}
+		if i > 0 && isFork {
+			// The fork's own scripts have patched the tree.
+			stack.Layers = []string{p.source.Name()}
+			if files, err = readBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
+				return nil, err
+			}
+		}
 		_, applied, err := tree.Check(files, layers, tree.Options{Exact: stack.Exact})
 		if applied == nil {
 			return nil, err
@@ -103,6 +118,22 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 	return result, nil
 }
 
+// Clashes lists the files that the project patches and that its source, if it is
+// a checked-out fork such as Brave, changes too.
+func (p *Project) Clashes() ([]source.Clash, error) {
+	clashes := []source.Clash{}
+	fork, isFork := p.source.(source.Fork)
+	if !isFork {
+		return clashes, nil
+	}
+	own, err := p.ownLayer()
+	if err != nil {
+		return nil, err
+	}
+	paths, err := own.Files()
+	return append(clashes, fork.Clashes(paths)...), err
+}
+
 // ReadPristine returns those of the named files that the pinned source has,
 // unpatched. It downloads an archive if need be, and does not unpack it.
 func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Writer) (map[string]*patch.Blob, error) {
@@ -111,6 +142,10 @@ func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Write
 		return nil, host.ExplainFull(err)
 	}
 	fmt.Fprintf(log, "reading %d files of Chromium %s\n", len(paths), p.Pin.Version)
+	return readBlobs(ctx, snapshot, paths)
+}
+
+func readBlobs(ctx context.Context, snapshot source.Snapshot, paths []string) (map[string]*patch.Blob, error) {
 	files, err := snapshot.Read(ctx, paths)
 	blobs := make(map[string]*patch.Blob, len(files))
 	for name, file := range files {

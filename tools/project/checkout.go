@@ -4,26 +4,32 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"pagelength/tools/host"
 	"pagelength/tools/source"
+	"pagelength/tools/source/existing"
+	"pagelength/tools/tree"
 )
 
 // CheckedOut reports whether the tree is complete. It is an error if the tree
 // was made from other files than the pin names, or by something else.
 func (p *Project) CheckedOut() (bool, error) {
-	if p.source.Name() == existingSource {
+	if p.source.Name() == existing.Name {
 		return source.Exists(p.Tree()), nil
 	}
 	marker, err := p.config.Marker()
 	if err != nil || !source.Exists(p.Tree()) {
 		return false, err
 	}
-	if marker.Format == 0 {
+	// Resuming a checkout resets files, so a patched tree must not pass for one.
+	if marker.Format == 0 || !marker.Done && source.Exists(filepath.Join(p.Tree(), tree.StateDir)) {
 		return false, fmt.Errorf("%s exists, but crpatch did not check it out; move it away, or build in it with CRPATCH_TREE=%[1]s", p.Tree())
 	}
 	for key, pinned := range p.Pin.Digests(p.source.Name()) {
-		if used := marker.Digests[key]; used != pinned {
+		// An unfinished git checkout can still turn to another commit.
+		if marker.Digests[key] != pinned && (marker.Done || !strings.HasSuffix(key, ".commit")) {
 			return false, fmt.Errorf("the pin's %s has changed since %s was checked out; save your edits there to patches, then remove %s and run this again",
 				key, p.Tree(), p.Home())
 		}
@@ -38,13 +44,17 @@ func (p *Project) CheckHost(build host.Needs) error {
 	if err := p.source.Suits(p.Host); err != nil {
 		return err
 	}
-	if !source.Exists(p.Tree()) {
-		// An unpack that was killed is started over, in the room that it took.
-		if !source.Exists(p.Tree() + ".partial") {
-			build.Disk += p.source.Disk()
-		}
-	}
+	build.Disk += p.diskLeft()
 	return p.Host.Check(p.Tree(), build)
+}
+
+// diskLeft is the room that the checkout has yet to take. One that was killed
+// has taken an unknown part, and is given the benefit of the doubt.
+func (p *Project) diskLeft() uint64 {
+	if source.Exists(p.Tree()) || source.Exists(p.Tree()+".partial") {
+		return 0
+	}
+	return p.source.Disk()
 }
 
 // Checkout downloads and unpacks the pinned source, unpatched. It does nothing
@@ -55,7 +65,7 @@ func (p *Project) Checkout(ctx context.Context, log io.Writer) error {
 		return err
 	}
 	defer unlock()
-	if p.source.Name() == existingSource {
+	if p.source.Name() == existing.Name {
 		return p.source.Checkout(ctx, log)
 	}
 	if done, err := p.CheckedOut(); done || err != nil {
@@ -86,6 +96,13 @@ func (p *Project) SetUp(ctx context.Context, want source.Want, log io.Writer) (*
 		return nil, err
 	} else if !done {
 		return nil, fmt.Errorf("there is no tree at %s; run 'crpatch checkout' first", p.Tree())
+	}
+	clashes, err := p.Clashes()
+	if err != nil {
+		return nil, err
+	}
+	for _, clash := range clashes {
+		fmt.Fprintln(log, "clash:", clash)
 	}
 	toolchain, err := p.source.SetUp(ctx, want, log)
 	return toolchain, host.ExplainFull(err)

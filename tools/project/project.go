@@ -17,6 +17,7 @@ import (
 	"pagelength/tools/pin"
 	"pagelength/tools/source"
 	"pagelength/tools/source/download"
+	"pagelength/tools/source/existing"
 )
 
 // Project is a fork at one Chromium version, taken from one source.
@@ -73,7 +74,11 @@ func Open(dir, work string) (*Project, error) {
 		return nil, err
 	}
 	p.Name = cmp.Or(p.Settings.Name, safeName(filepath.Base(p.Dir)))
-	return p.With(os.Getenv("CRPATCH_SOURCE"), p.Pin)
+	name := os.Getenv("CRPATCH_SOURCE")
+	if name == "" && os.Getenv("CRPATCH_TREE") != "" {
+		name = existing.Name
+	}
+	return p.With(name, p.Pin)
 }
 
 // With returns the project as it would be with another source or pin. An empty
@@ -98,7 +103,7 @@ func (p *Project) With(name string, pinned *pin.Pin) (*Project, error) {
 	name = strings.ToLower(cmp.Or(name, p.Settings.Source, defaultSource(p.Host, own != "")))
 	q.config.Home = filepath.Join(p.Work, "trees", p.Name+"-"+name+"-"+pinned.Version)
 	q.config.Tree = filepath.Join(q.config.Home, "src")
-	if name == existingSource {
+	if name == existing.Name {
 		if own == "" {
 			return nil, fmt.Errorf("the existing source needs the path of your checkout's src folder; set CRPATCH_TREE, or \"tree\" in %s", SettingsFile)
 		}

@@ -6,13 +6,20 @@ import (
 
 	"pagelength/tools/host"
 	"pagelength/tools/source"
+	"pagelength/tools/source/brave"
 	"pagelength/tools/source/debian"
+	"pagelength/tools/source/existing"
+	"pagelength/tools/source/gclient"
+	"pagelength/tools/source/tarball"
 )
 
-const existingSource = "existing"
-
 var sources = map[string]func(source.Config) source.Source{
-	debian.Name: func(c source.Config) source.Source { return debian.New(c) },
+	debian.Name:       func(c source.Config) source.Source { return debian.New(c) },
+	tarball.Official:  func(c source.Config) source.Source { return tarball.NewOfficial(c) },
+	tarball.Community: func(c source.Config) source.Source { return tarball.NewCommunity(c) },
+	gclient.Name:      func(c source.Config) source.Source { return gclient.New(c) },
+	brave.Name:        func(c source.Config) source.Source { return brave.New(c) },
+	existing.Name:     func(c source.Config) source.Source { return existing.New(c) },
 }
 
 // SourceNames lists the sources that a project can choose.
@@ -21,11 +28,11 @@ func SourceNames() []string { return slices.Sorted(maps.Keys(sources)) }
 func defaultSource(h host.Info, hasTree bool) string {
 	switch {
 	case hasTree:
-		return existingSource
+		return existing.Name
 	case h.IsDebian12():
 		return debian.Name
 	case h.OS == "linux":
-		return "official"
+		return tarball.Official
 	}
-	return "gclient"
+	return gclient.Name
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -45,7 +46,7 @@ func (r Runner) Run(ctx context.Context, log io.Writer, program string, args ...
 func (r Runner) run(ctx context.Context, stdout, stderr io.Writer, program string, args []string) error {
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = r.Dir, r.Stdin, stdout, stderr
-	cmd.Env = append(cmd.Environ(), r.Env...)
+	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), namesRepository), r.Env...)
 	// An interrupt lets git and apt remove their lock files. Windows has none.
 	cmd.Cancel = func() error {
 		if cmd.Process.Signal(os.Interrupt) != nil {
@@ -66,6 +67,13 @@ func (r Runner) run(ctx context.Context, stdout, stderr io.Writer, program strin
 	default:
 		return fmt.Errorf("%.200s: %w", strings.Join(append([]string{filepath.Base(program)}, args...), " "), err)
 	}
+}
+
+// namesRepository matches what git sets for its hooks. Passed on, it would turn
+// our git commands on the user's own repository.
+func namesRepository(setting string) bool {
+	name, _, _ := strings.Cut(setting, "=")
+	return slices.Contains([]string{"GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_COMMON_DIR", "GIT_OBJECT_DIRECTORY"}, name)
 }
 
 // PathWith returns a PATH setting in which dirs come first.

@@ -1,5 +1,6 @@
 // Package source says what every place that Chromium comes from must provide.
-// Each sub-package but archive, download and git is one such place.
+// Its sub-packages archive, deps, download and git are shared parts, and each of
+// the others is one such place.
 package source
 
 import (
@@ -45,6 +46,31 @@ type Source interface {
 // Ninja. Call SetUp first.
 type Builder interface {
 	Build(ctx context.Context, build Build, log io.Writer) error
+}
+
+// Fork is a source that changes Chromium itself, before the project's patches.
+type Fork interface {
+	// ChromiumVersion returns the version that the fork's pinned tag builds on.
+	ChromiumVersion(ctx context.Context) (string, error)
+	// Clashes lists what the checked-out fork does to any of these files.
+	Clashes(paths []string) []Clash
+}
+
+// Clash is a file that both a fork and the project change.
+type Clash struct {
+	Path string `json:"path"`
+	// Kind is patched, overridden or rewritten.
+	Kind string `json:"kind"`
+	// By is the fork's file, from the tree's root.
+	By string `json:"by"`
+}
+
+func (c Clash) String() string { return fmt.Sprintf("%s is %s by %s", c.Path, c.Kind, c.By) }
+
+// Lister is a source that holds only some of Chromium's releases.
+type Lister interface {
+	// Versions lists them, oldest first.
+	Versions(ctx context.Context, log io.Writer) ([]string, error)
 }
 
 // Build is what a [Builder] is asked for.

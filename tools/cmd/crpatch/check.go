@@ -48,6 +48,9 @@ func checkCommand(a *app) *cobra.Command {
 				for _, stack := range result.Stacks {
 					fmt.Fprintln(w, " ", stack)
 				}
+				for _, clash := range result.Clashes {
+					fmt.Fprintln(w, "  clash:", clash)
+				}
 			}))
 		},
 	}

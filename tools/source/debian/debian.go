@@ -83,7 +83,7 @@ func (s *Source) fetch(ctx context.Context, name, key string, log io.Writer) (*a
 var errNoMirror = errors.New("this host's apt has no Debian 12 mirror; set CRPATCH_MIRROR to the URL of a Debian mirror, or to a folder that holds the source package")
 
 // fromPool downloads a file of Debian's archive: from the mirrors in the
-// settings, else from those of the host's apt.
+// settings, then from those of the host's apt.
 func (s *Source) fromPool(ctx context.Context, dir, name, digest string, log io.Writer) (*archive.Archive, error) {
 	file := download.File{Name: name, SHA256: digest}
 	paths := []string{"pool/main/" + dir + "/" + name, "pool/updates/main/" + dir + "/" + name}
@@ -95,9 +95,7 @@ func (s *Source) fromPool(ctx context.Context, dir, name, digest string, log io.
 	path, err := get(nil)
 	if err != nil {
 		places := download.In(s.config.Mirrors, append([]string{name}, paths...)...)
-		if len(places) == 0 {
-			places = s.apt().places(ctx, paths[0], paths[1], log)
-		}
+		places = append(places, s.apt().places(ctx, paths[0], paths[1], log)...)
 		if len(places) == 0 && errors.Is(err, download.ErrNotFound) {
 			return nil, fmt.Errorf("cannot download %s: %w", name, errNoMirror)
 		}

@@ -22,8 +22,6 @@ import (
 const (
 	gnVersion = "0.0~git20250430.487f835"
 	gnSHA256  = "89ce1537ed5aead6cbb4fb7ba377d48b9bd9de1da9ba2cea2c71c65cfea17078"
-	// gnVariable names a gn to use instead.
-	gnVariable = "CRPATCH_GN"
 )
 
 var (
@@ -38,7 +36,7 @@ var (
 
 // gn returns the path of a gn that works, and builds one first if need be.
 func (s *Source) gn(ctx context.Context, compiler string, log io.Writer) (string, error) {
-	if gn := os.Getenv(gnVariable); gn != "" {
+	if gn := os.Getenv(source.GNVariable); gn != "" {
 		return filepath.Abs(gn)
 	}
 	dir := filepath.Join(s.config.Work, "tools", "gn-"+gnVersion)
@@ -56,7 +54,7 @@ func (s *Source) gn(ctx context.Context, compiler string, log io.Writer) (string
 	}
 	tarball, err := s.fromPool(ctx, "g/generate-ninja", "generate-ninja_"+gnVersion+".orig.tar.gz", gnSHA256, log)
 	if errors.Is(err, download.ErrNotFound) {
-		return "", fmt.Errorf("%w\nUse a mirror that carries Debian 13 too, or set %s to a gn of 2025 or later", err, gnVariable)
+		return "", fmt.Errorf("%w\nUse a mirror that carries Debian 13 too, or set %s to a gn of 2025 or later", err, source.GNVariable)
 	} else if err != nil {
 		return "", err
 	}

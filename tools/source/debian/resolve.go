@@ -22,7 +22,7 @@ type sourcePackage struct {
 	digests map[string]string
 }
 
-// Versions lists the Chromium versions on the mirrors, oldest first.
+// Versions implements [source.Lister].
 func (s *Source) Versions(ctx context.Context, log io.Writer) ([]string, error) {
 	packages, err := s.list(ctx, log)
 	return versionsOf(packages), err

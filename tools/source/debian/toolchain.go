@@ -76,7 +76,7 @@ func (s *Source) llvmVersion() (string, error) {
 
 // toolchain takes versions from the installed packages in have.
 func toolchain(tree, gn, llvm string, have map[string]string, want source.Want) *source.Toolchain {
-	cflags, ldflags := "-w", "-stdlib=libc++ -static-libstdc++"
+	ldflags := "-stdlib=libc++ -static-libstdc++"
 	var hardening string
 	if want.Release {
 		// This is what dpkg-buildflags adds to Chromium's own for hardening=+all.
@@ -96,7 +96,7 @@ func toolchain(tree, gn, llvm string, have map[string]string, want source.Want) 
 			source.PathWith("/usr/bin"),
 			"CC=clang-" + llvm, "CXX=clang++-" + llvm, "AR=ar", "NM=nm",
 			"CXXFLAGS=-stdlib=libc++ -w -fno-delete-null-pointer-checks" + hardening,
-			"CFLAGS=" + cflags + hardening,
+			"CFLAGS=-w" + hardening,
 			"LDFLAGS=" + ldflags,
 		},
 		Args: append([]string{
@@ -109,6 +109,9 @@ func toolchain(tree, gn, llvm string, have map[string]string, want source.Want) 
 			"clang": have["clang-"+llvm], "rustc": have["rustc-web"], "gn": gnVersion,
 			"ninja": have["ninja-build"], "node": have["nodejs"], "python": have["python3"],
 		},
+	}
+	if os.Getenv(source.GNVariable) != "" {
+		t.Versions["gn"] = "from " + source.GNVariable
 	}
 	if want.Release {
 		t.Args = append(t.Args, "build_angle_perftests=false")
