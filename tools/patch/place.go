@@ -66,6 +66,7 @@ func (t text) place(hunks []*Hunk) []spot {
 			// The next hunk may share this one's trailing context.
 			floor, drift = s.line+h.OldLines-h.Trailing, s.line-h.stated()
 		}
+		s.hunk = h
 		spots[i] = s
 	}
 	return spots
@@ -73,15 +74,15 @@ func (t text) place(hunks []*Hunk) []spot {
 
 func (t text) find(h *Hunk, expected, floor int) spot {
 	if expected >= floor && t.fits(h, expected) {
-		return spot{hunk: h, line: expected}
+		return spot{line: expected}
 	}
 	lines := t.candidates(h, floor)
 	if len(lines) > 1 && len(lines) < maxCandidates {
-		lines = t.narrow(h, lines, expected)
+		lines = t.narrow(h, lines)
 	}
 	switch {
 	case len(lines) == 1:
-		return spot{hunk: h, line: lines[0]}
+		return spot{line: lines[0]}
 	case len(lines) > 1:
 		return spot{kind: Ambiguous, reason: fmt.Sprintf(
 			"its lines are not at line %d, and fit both line %d and line %d; correct the line number or add context", h.OldStart, lines[0]+1, lines[1]+1)}
@@ -126,7 +127,7 @@ func (t text) candidates(h *Hunk, floor int) []int {
 }
 
 // narrow keeps the candidates under the function that the hunk names.
-func (t text) narrow(h *Hunk, lines []int, expected int) []int {
+func (t text) narrow(h *Hunk, lines []int) []int {
 	if heading := strings.TrimSpace(h.Heading); heading != "" {
 		named := slices.DeleteFunc(slices.Clone(lines), func(line int) bool {
 			return !bytes.HasPrefix(t.heading(line), []byte(heading))

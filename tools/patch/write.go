@@ -208,7 +208,10 @@ func (s Style) write(c Change, old *File) string {
 	before := index(c.Old.Bytes())
 	spots := makeHunks(before, index(c.New.Bytes()))
 	if old != nil {
-		before.reuse(spots, before.place(old.Hunks))
+		placed := before.place(old.Hunks)
+		if before.reuse(spots, placed); before.omitsHeadings(placed) {
+			s.headingWidth = 0
+		}
 	}
 	if old != nil && old.headFits(c) {
 		return old.headWithIDs(c.Old, c.New) + before.writeHunks(spots, s)

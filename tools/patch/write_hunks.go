@@ -112,6 +112,19 @@ func formatRange(start, lines int) string {
 	return fmt.Sprintf("%d,%d", start, lines)
 }
 
+// omitsHeadings reports whether the hunks have no heading, although one of
+// them could.
+func (t text) omitsHeadings(spots []spot) bool {
+	could := false
+	for _, s := range spots {
+		if s.hunk.Heading != "" {
+			return false
+		}
+		could = could || t.heading(min(s.hunk.stated(), t.len())) != nil
+	}
+	return could
+}
+
 // headingFor returns the text to put after @@. An old hunk keeps its own while
 // a line above still starts with it, since git's attributes may have chosen
 // another line than we would.

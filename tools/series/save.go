@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"pagelength/tools/atomicfile"
 	"pagelength/tools/patch"
 )
 
@@ -69,6 +70,18 @@ func (s *Series) Changes() map[string][]byte {
 	return changes
 }
 
+// Replaced returns the present content of the files that Save would overwrite
+// or delete.
+func (s *Series) Replaced() map[string][]byte {
+	old := map[string][]byte{}
+	for name := range s.Changes() {
+		if data, ok := s.stored[name]; ok {
+			old[name] = data
+		}
+	}
+	return old
+}
+
 // Save writes the changes to the series' folder. If it is killed, either
 // nothing has changed or the next Load completes it.
 func (s *Series) Save() error {
@@ -89,7 +102,7 @@ func (s *Series) Save() error {
 	if err != nil {
 		return err
 	}
-	if err := replace(filepath.Join(s.Dir, journalName), data); err != nil {
+	if err := atomicfile.Write(filepath.Join(s.Dir, journalName), data); err != nil {
 		return fmt.Errorf("saving the series, which is unchanged: %w", err)
 	}
 	s.stored = s.Files()
@@ -127,7 +140,7 @@ func writeAll(dir string, files map[string][]byte) error {
 		}
 		target := filepath.Join(dir, filepath.FromSlash(name))
 		if files[name] != nil {
-			if err := replace(target, files[name]); err != nil {
+			if err := atomicfile.Write(target, files[name]); err != nil {
 				return err
 			}
 		} else if err := os.Remove(target); err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -135,27 +148,4 @@ func writeAll(dir string, files map[string][]byte) error {
 		}
 	}
 	return nil
-}
-
-// replace writes a file in one step, keeping its permissions.
-func replace(name string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
-		return err
-	}
-	mode := fs.FileMode(0o666)
-	if info, err := os.Stat(name); err == nil {
-		mode = info.Mode().Perm()
-	}
-	temp := filepath.Join(filepath.Dir(name), ".crpatch-new")
-	os.Remove(temp)
-	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(temp)
-	_, err = f.Write(data)
-	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
-		return err
-	}
-	return os.Rename(temp, name)
 }

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"time"
 )
 
 // commit carries out a plan, in an order that a kill cannot hurt:
@@ -74,27 +73,34 @@ func (t *Tree) holdsFile(s *state, dir string) bool {
 	return false
 }
 
-const stagingDir = "staging"
+const (
+	stagingDir = "staging"
+	// ignoreFile hides the state from git. Its time is that of the first run
+	// on the unpatched tree.
+	ignoreFile = ".gitignore"
+)
 
 func (t *Tree) staged(i int) string { return filepath.Join(t.own(stagingDir), strconv.Itoa(i)) }
 
-func (t *Tree) stage(p *plan) error {
+func (t *Tree) stage(p *plan) (err error) {
 	if err := errors.Join(os.RemoveAll(t.own(stagingDir)), os.Mkdir(t.own(stagingDir), 0o777)); err != nil {
 		return err
 	}
-	if _, err := os.Lstat(t.own(".gitignore")); err != nil {
-		if err := writeNew(t.own(".gitignore"), []byte("*\n"), 0o666, false); err != nil {
+	if _, err := os.Lstat(t.own(ignoreFile)); err != nil || p.restarts {
+		if err := remove(t.own(ignoreFile)); err != nil {
+			return err
+		}
+		if err := writeNew(t.own(ignoreFile), []byte("*\n"), 0o666, false); err != nil {
 			return err
 		}
 	}
 	if err := t.store.put(p.objects, t.staged(-1)); err != nil {
 		return err
 	}
+	discarded := map[string][]byte{}
 	for i, w := range p.writes {
 		if w.discards && w.old.blob != nil {
-			if err := t.setAside(p.result, w); err != nil {
-				return err
-			}
+			discarded[w.path] = w.old.blob.Data
 		}
 		if w.new != nil {
 			if err := writeBlob(t.staged(i), w.new, w.old); err != nil {
@@ -102,26 +108,10 @@ func (t *Tree) stage(p *plan) error {
 			}
 		}
 	}
-	return nil
-}
-
-// setAside keeps a copy of an edited file that is about to be replaced.
-func (t *Tree) setAside(result *Result, w write) error {
-	if result.Saved == "" {
-		if err := os.MkdirAll(t.own("discarded"), 0o777); err != nil {
-			return err
-		}
-		dir, err := os.MkdirTemp(t.own("discarded"), time.Now().Format("20060102-150405-"))
-		if err != nil {
-			return err
-		}
-		result.Saved = path.Join(StateDir, "discarded", filepath.Base(dir))
+	if len(discarded) > 0 {
+		p.result.Saved, err = t.SetAside(discarded)
 	}
-	name := t.path(path.Join(result.Saved, w.path))
-	if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
-		return err
-	}
-	return writeNew(name, w.old.blob.Data, 0o666, true)
+	return err
 }
 
 // intent returns the state that holds while files are being replaced.
@@ -133,10 +123,7 @@ func (t *Tree) intent(p *plan) *state {
 		if next := s.Files[w.path]; next != nil {
 			r = *next
 		}
-		if r.Was = &w.was; w.discards {
-			// The edit must not pass for our own work if the run ends early.
-			r.Was = &t.state.Files[w.path].Applied
-		}
+		r.Was = &w.was
 		s.Files[w.path] = &r
 		for dir := path.Dir(w.path); dir != "." && w.old.blob == nil; dir = path.Dir(dir) {
 			if info, err := os.Lstat(t.path(dir)); err == nil && info.IsDir() {

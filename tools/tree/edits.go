@@ -1,9 +1,13 @@
 package tree
 
 import (
+	"io/fs"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
+	"time"
 
 	"pagelength/tools/patch"
 )
@@ -55,6 +59,9 @@ func (t *Tree) update(objects map[string][]byte, change func(*state)) error {
 	if err := t.create(); err != nil {
 		return err
 	}
+	if t.damaged {
+		return t.errDamaged()
+	}
 	defer os.RemoveAll(t.own(stagingDir))
 	if err := t.stage(&plan{objects: objects}); err != nil {
 		return err
@@ -94,7 +101,7 @@ func (t *Tree) Edits() ([]patch.Change, error) {
 }
 
 // Interrupted reports whether the last run was killed before it had finished.
-func (t *Tree) Interrupted() bool { return t.interrupted }
+func (t *Tree) Interrupted() bool { return t.interrupted || t.damaged }
 
 // applied returns the tracked files as the remembered layers make them.
 func (t *Tree) applied() (map[string]*patch.Blob, error) {
@@ -111,4 +118,73 @@ func (t *Tree) applied() (map[string]*patch.Blob, error) {
 		return nil, err
 	}
 	return replay(pristine, steps, Options{}, &Result{}), nil
+}
+
+// SetAside keeps copies of files that are about to be lost, in a new folder in
+// the tree's state, and returns that folder.
+func (t *Tree) SetAside(files map[string][]byte) (string, error) {
+	if err := t.create(); err != nil {
+		return "", err
+	}
+	if err := os.MkdirAll(t.own("discarded"), 0o777); err != nil {
+		return "", err
+	}
+	dir, err := os.MkdirTemp(t.own("discarded"), time.Now().Format("20060102-150405-"))
+	if err != nil {
+		return "", err
+	}
+	for path, data := range files {
+		name := filepath.Join(dir, filepath.FromSlash(path))
+		if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+			return "", err
+		}
+		if err := writeNew(name, data, 0o666, true); err != nil {
+			return "", err
+		}
+	}
+	return dir, nil
+}
+
+// Newer reports whether a file may have changed since the first run on the
+// tree. It goes by times, so it is a hint and never decides a write.
+func (t *Tree) Newer(path string) bool {
+	first, firstErr := os.Lstat(t.own(ignoreFile))
+	info, err := os.Lstat(t.path(path))
+	return firstErr != nil || err != nil || !info.ModTime().Before(first.ModTime()) && !t.restored(path)
+}
+
+// restored reports whether a file is as a run left it on taking its patches off.
+func (t *Tree) restored(path string) bool {
+	id, ok := t.state.Restored[path]
+	if !ok {
+		return false
+	}
+	now, err := t.Read(path)
+	return err == nil && versionOf(now).ID == id
+}
+
+// Untracked walks the tree for plain files that are newer than the first run
+// and that it does not track. It passes over out/, hidden folders and caches.
+func (t *Tree) Untracked() []string {
+	first, err := os.Lstat(t.own(ignoreFile))
+	if err != nil {
+		return nil
+	}
+	var paths []string
+	// The callback passes over what it cannot read, so the walk cannot fail.
+	_ = fs.WalkDir(os.DirFS(t.root), ".", func(path string, d fs.DirEntry, _ error) error {
+		switch {
+		case d == nil || path == ".":
+		case d.IsDir():
+			if path == "out" || strings.HasPrefix(d.Name(), ".") || d.Name() == "__pycache__" || d.Name() == "node_modules" {
+				return fs.SkipDir
+			}
+		case d.Type().IsRegular() && !t.Tracks(path):
+			if info, err := d.Info(); err == nil && info.ModTime().After(first.ModTime()) && !t.restored(path) {
+				paths = append(paths, path)
+			}
+		}
+		return nil
+	})
+	return paths
 }

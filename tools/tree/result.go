@@ -23,6 +23,9 @@ type Result struct {
 	Written []string `json:"written"`
 	// Edited lists the files in which the user's edits stay.
 	Edited []string `json:"edited"`
+	// Unpatched lists those edited files that lack their patches altogether,
+	// as they do after a sync to another Chromium. See [Upstream].
+	Unpatched []string `json:"unpatched"`
 	// Removed names the patches that were applied before and are not now.
 	Removed []string `json:"removed"`
 	Skipped []Skip   `json:"skipped"`
@@ -30,8 +33,7 @@ type Result struct {
 	// files that it would have to write although the user edited them.
 	Conflicts []patch.Failure `json:"conflicts"`
 	Blocked   []string        `json:"blocked"`
-	// Saved is the folder, from the tree's root, with the edits that Discard
-	// took out.
+	// Saved is the folder with the edited files that Discard replaced.
 	Saved string `json:"saved,omitempty"`
 }
 
@@ -52,7 +54,8 @@ type Skip struct {
 func newResult(layers []Layer, steps []step, opts Options) *Result {
 	r := &Result{
 		DryRun: opts.DryRun, Patches: len(steps), Files: len(touched(steps)), Layers: []LayerResult{},
-		Written: []string{}, Edited: []string{}, Removed: []string{}, Skipped: []Skip{}, Conflicts: []patch.Failure{}, Blocked: []string{},
+		Written: []string{}, Edited: []string{}, Unpatched: []string{}, Removed: []string{},
+		Skipped: []Skip{}, Conflicts: []patch.Failure{}, Blocked: []string{},
 	}
 	for i, l := range layers {
 		own := slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.layer != i })

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"pagelength/tools/patch"
 )
@@ -25,10 +26,13 @@ type state struct {
 	Files       map[string]*record `json:"files"`
 	// Folders were made for new files, and go when they are empty again.
 	Folders map[string]bool `json:"folders,omitempty"`
+	// Restored holds the ids of files that were patched once. Their time is new
+	// although the user did nothing.
+	Restored map[string]string `json:"restored,omitempty"`
 }
 
 func newState() *state {
-	return &state{Version: stateVersion, Files: map[string]*record{}, Folders: map[string]bool{}}
+	return &state{Version: stateVersion, Files: map[string]*record{}, Folders: map[string]bool{}, Restored: map[string]string{}}
 }
 
 type layerRecord struct {
@@ -107,7 +111,7 @@ func (s *state) valid() bool {
 			return false
 		}
 	}
-	return s.Version > 0 && s.Files != nil && s.Folders != nil
+	return s.Version > 0 && s.Files != nil && s.Folders != nil && s.Restored != nil
 }
 
 // saveState replaces each copy of the state in one step. With durable, the
@@ -131,6 +135,26 @@ func (t *Tree) saveState(s *state, durable bool) error {
 	}
 	t.state, t.damaged = s, false
 	return nil
+}
+
+func (t *Tree) errDamaged() error {
+	return fmt.Errorf("the state in %s is damaged; run 'crpatch apply' with the patches that the tree has, which rebuilds it", t.own(""))
+}
+
+// forgetLost drops what the store no longer has, so that the next run works it
+// out from the files and the patches.
+func (t *Tree) forgetLost() {
+	for path, r := range t.state.Files {
+		if !r.Pristine.absent() && !t.store.has(r.Pristine.ID) {
+			delete(t.state.Files, path)
+			t.damaged = true
+		}
+	}
+	for _, l := range t.state.Layers {
+		if slices.ContainsFunc(l.Patches, func(p patchRecord) bool { return !t.store.has(p.ID) }) {
+			t.state.Layers, t.damaged = nil, true
+		}
+	}
 }
 
 // settle finds out how far a killed run came. A file that is neither its old

@@ -50,7 +50,7 @@ type Tree struct {
 	lock  *flock.Flock
 	state *state
 	store *store
-	// damaged is set if there was a state but no copy of it could be read.
+	// damaged is set if some or all of the state could not be read.
 	damaged bool
 	// interrupted is set if the last run did not finish.
 	interrupted bool
@@ -111,6 +111,7 @@ func (t *Tree) attach() error {
 	if err := t.loadState(); err != nil {
 		return err
 	}
+	t.forgetLost()
 	return t.settle()
 }
 

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"pagelength/tools/stack"
+	"pagelength/tools/tree"
+)
+
+func init() { verbs = append(verbs, applyCommand) }
+
+func applyCommand(a *app) *cobra.Command {
+	var opts tree.Options
+	cmd := stackCommand(&stackFlags{app: a}, &cobra.Command{
+		Use:   "apply",
+		Short: "Bring the tree up to date with the series",
+		Long: "Apply makes the tree match the series, whatever was applied before. It writes all\n" +
+			"or nothing, only files whose bytes change, and never over an edit of yours.\n" +
+			"Hunks may move, but all their context must match. It exits with 2 on conflicts.",
+		Example: "  crpatch apply\n" +
+			"  crpatch apply --patches electron/patches --tree src --dry-run\n" +
+			"  crpatch apply --patches debian/patches --patches patches --tree .",
+		Args: cobra.NoArgs,
+	}, func(s *stack.Stack, _ []string) error {
+		result, err := s.Apply(opts)
+		return a.printTreeResult(result, err, func(w io.Writer) {
+			verb, wrote := "Applied", "wrote"
+			if result.DryRun {
+				verb, wrote = "Would apply", "write"
+			}
+			fmt.Fprintf(w, "%s %s to %s, and %s %d.\n", verb, countOf(result.Patches, "patch", "patches"), countOf(result.Files, "file", "files"), wrote, len(result.Written))
+			if len(result.Removed) > 0 {
+				fmt.Fprintln(w, "No longer applied, since the series does not list them (to stack series, repeat --patches):")
+				printSome(w, "  ", result.Removed)
+			}
+		})
+	})
+	cmd.Flags().BoolVarP(&opts.DryRun, "dry-run", "n", false, "report what would happen, and write nothing")
+	cmd.Flags().BoolVar(&opts.Exact, "exact", false, "fail on a hunk that is not at the line it states")
+	cmd.Flags().BoolVar(&opts.Adopt, "adopt", false, "take over a tree to which another tool has applied these patches")
+	editsFlag(cmd, &opts.Edits)
+	return cmd
+}
+
+func editsFlag(cmd *cobra.Command, edits *tree.Edits) {
+	cmd.Flags().StringVar((*string)(edits), "edits", string(tree.Keep),
+		"your edits to patched files: keep (and stop if need be), carry them over, discard them, or take them as upstream's after a sync")
+	policies := []string{string(tree.Keep), string(tree.Carry), string(tree.Discard), string(tree.Upstream)}
+	_ = cmd.RegisterFlagCompletionFunc("edits", cobra.FixedCompletions(policies, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// printTreeResult prints a run on a tree, and passes on its error.
+func (a *app) printTreeResult(r *tree.Result, err error, headline func(io.Writer)) error {
+	if r == nil {
+		return err
+	}
+	object := struct {
+		*tree.Result
+		Error string `json:"error,omitempty"`
+	}{Result: r}
+	if err != nil {
+		object.Error = err.Error()
+	}
+	return errors.Join(err, a.print(object, func(w io.Writer) {
+		if err != nil {
+			return
+		}
+		headline(w)
+		var skipped []string
+		for _, skip := range r.Skipped {
+			skipped = append(skipped, skip.Path+" ("+skip.Patch+")")
+		}
+		printSome(w, "  skipped missing ", skipped)
+		printSome(w, "  kept your edits in ", r.Edited)
+		if len(r.Unpatched) > 0 {
+			fmt.Fprintln(a.stderr, "Warning: these files lack their patches. If the tree was synced, run 'crpatch apply --edits=upstream'.")
+			printSome(a.stderr, "  ", r.Unpatched)
+		}
+		if r.Saved != "" {
+			fmt.Fprintf(w, "Your edited files are in %s.\n", r.Saved)
+		}
+	}))
+}

@@ -1,0 +1,35 @@
+package main
+
+import (
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"pagelength/tools/patch"
+	"pagelength/tools/stack"
+)
+
+func init() { verbs = append(verbs, diffCommand) }
+
+func diffCommand(a *app) *cobra.Command {
+	return stackCommand(&stackFlags{app: a, treeSuffices: true}, &cobra.Command{
+		Use:         "diff [FILE...]",
+		Short:       "Show your edits that are in no patch yet",
+		Example:     "  crpatch diff\n  crpatch diff --tree src net/base/features.cc",
+		Annotations: map[string]string{readsOnly: "yes"},
+	}, func(s *stack.Stack, args []string) error {
+		paths, err := treePaths(s, args)
+		if err != nil {
+			return err
+		}
+		edits, err := s.Edits(paths)
+		if err != nil {
+			return err
+		}
+		files, text := []string{}, string(patch.Format(edits))
+		for _, edit := range edits {
+			files = append(files, edit.Path)
+		}
+		return a.print(map[string]any{"files": files, "diff": text}, func(w io.Writer) { _, _ = io.WriteString(w, text) })
+	})
+}

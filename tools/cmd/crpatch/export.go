@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"pagelength/tools/stack"
+)
+
+func init() { verbs = append(verbs, exportCommand) }
+
+func exportCommand(a *app) *cobra.Command {
+	return stackCommand(&stackFlags{app: a}, &cobra.Command{
+		Use:   "export FOLDER [FILE...]",
+		Short: "Turn the series into git commits",
+		Long: "Export makes a small git repository with the files that the series touches, and any that\n" +
+			"you name: unpatched at the tag 'base', then a commit for each patch. Rework the commits\n" +
+			"with git, and bring them back with 'crpatch import'.",
+		Example:     "  crpatch export ../series\n  git -C ../series rebase -i base\n  crpatch import ../series",
+		Args:        cobra.MinimumNArgs(1),
+		Annotations: map[string]string{readsOnly: "yes"},
+	}, func(s *stack.Stack, args []string) error {
+		extra, err := treePaths(s, args[1:])
+		if err != nil {
+			return err
+		}
+		result, err := s.Export(args[0], extra)
+		return a.printStackResult(result, err, func() string {
+			return fmt.Sprintf("Exported the series to %s, on a base of %s.", args[0], countOf(len(result.Files), "file", "files"))
+		})
+	})
+}

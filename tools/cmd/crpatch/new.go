@@ -1,0 +1,44 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"pagelength/tools/commits"
+	"pagelength/tools/patch"
+	"pagelength/tools/stack"
+)
+
+func init() { verbs = append(verbs, newCommand) }
+
+func newCommand(a *app) *cobra.Command {
+	var after string
+	var paragraphs []string
+	f := &stackFlags{app: a}
+	cmd := stackCommand(f, &cobra.Command{
+		Use:   "new NAME [FILE...]",
+		Short: "Start a patch",
+		Long: "New adds an empty patch to the series, in the style of its neighbours, and tracks\n" +
+			"the files that you are about to edit or create. The next refresh fills it.",
+		Example: "  crpatch new quiet-startup chrome/browser/about_flags.cc -m 'Start with no promos'\n" +
+			"  crpatch new early-fix --after build_gn.patch",
+		Args: cobra.MinimumNArgs(1),
+	}, func(s *stack.Stack, args []string) error {
+		paths, err := treePaths(s, args[1:])
+		if err != nil {
+			return err
+		}
+		subject, body, _ := strings.Cut(strings.TrimSpace(strings.Join(paragraphs, "\n\n")), "\n")
+		result, err := s.New(args[0], after, commits.Signed(patch.Message{Subject: subject, Body: strings.TrimSpace(body)}), paths)
+		return a.printStackResult(result, err, func() string {
+			return "Started " + result.Patch + ". Edit the tree, then run 'crpatch refresh'."
+		})
+	})
+	cmd.Flags().StringArrayVarP(&paragraphs, "message", "m", nil, "why the patch exists; repeat it for further paragraphs")
+	cmd.Flags().StringVar(&after, "after", "", "the `patch` to follow (default: the last)")
+	_ = cmd.RegisterFlagCompletionFunc("after", func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		return f.completePatch(cmd, nil, typed)
+	})
+	return cmd
+}
