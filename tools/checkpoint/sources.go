@@ -1,0 +1,120 @@
+package checkpoint
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"time"
+)
+
+// stamp is what Ninja knew of a file or folder that the checkpoint does not carry.
+type stamp struct {
+	// Name is from the tree's root, or for a system header as Ninja has it.
+	Name string `json:"name"`
+	// Time is in nanoseconds since 1970.
+	Time int64 `json:"time"`
+	Size int64 `json:"size,omitempty"`
+	// SHA256 is empty for a folder, and for a file with the time that an archive gave it.
+	SHA256 string `json:"sha256,omitempty"`
+}
+
+func digestOf(path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer f.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, f)
+	return fmt.Sprintf("%x", hash.Sum(nil)), err
+}
+
+// matches reports whether the file at path is the one that was stamped. Without
+// a digest, only an equal time shows that.
+func (s stamp) matches(path string, info fs.FileInfo) (bool, error) {
+	if sameTime := s.Time == info.ModTime().UnixNano(); s.Size != info.Size() || s.SHA256 == "" {
+		return sameTime && s.Size == info.Size(), nil
+	}
+	digest, err := digestOf(path)
+	return digest == s.SHA256, err
+}
+
+// walkSources visits the tree's folders and plain files, but no build's outputs.
+// It follows no link, so it never leaves the tree.
+func walkSources(ctx context.Context, root string, visit func(name, path string, info fs.FileInfo) error) error {
+	return filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		if err = errors.Join(err, context.Cause(ctx)); err != nil || path == root {
+			return err
+		}
+		name := filepath.ToSlash(path[len(root)+1:])
+		if name == "out" || entry.Name() == ".git" || entry.Name() == "__pycache__" {
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+			return nil
+		}
+		if !entry.IsDir() && !entry.Type().IsRegular() {
+			return nil
+		}
+		info, err := entry.Info()
+		if err != nil {
+			return err
+		}
+		return visit(name, path, info)
+	})
+}
+
+// stampSources reads only the files that may have another time on the next
+// machine. Where the disk keeps nanoseconds, a time in whole seconds came from
+// an archive, and the same archive gives it again.
+func stampSources(ctx context.Context, root string, each func(stamp) error) error {
+	top, err := os.Stat(root)
+	if err != nil {
+		return err
+	}
+	precise := top.ModTime().Nanosecond() != 0
+	return walkSources(ctx, root, func(name, path string, info fs.FileInfo) (err error) {
+		s := stamp{Name: name, Time: info.ModTime().UnixNano()}
+		if !info.IsDir() {
+			if s.Size = info.Size(); !precise || info.ModTime().Nanosecond() != 0 {
+				if s.SHA256, err = digestOf(path); err != nil {
+					return err
+				}
+			}
+		}
+		return each(s)
+	})
+}
+
+// retime gives each source that is as it was its old time. Any other gets the
+// time late, since its own may be older than the objects made from its forerunner.
+// It returns the names of those.
+func retime(ctx context.Context, root string, stamps map[string]stamp, late time.Time) (changed []string, err error) {
+	err = walkSources(ctx, root, func(name, file string, info fs.FileInfo) (err error) {
+		s, known := stamps[name]
+		same := known
+		if known && !info.IsDir() {
+			if same, err = s.matches(file, info); err != nil {
+				return err
+			}
+		}
+		switch {
+		case same && s.Time == info.ModTime().UnixNano():
+			return nil
+		case same:
+			return os.Chtimes(file, time.Time{}, time.Unix(0, s.Time))
+		case info.IsDir():
+			return nil
+		}
+		changed = append(changed, name)
+		// Some steps take a folder as their input.
+		return errors.Join(os.Chtimes(file, time.Time{}, late), os.Chtimes(filepath.Join(root, path.Dir(name)), time.Time{}, late))
+	})
+	return changed, err
+}

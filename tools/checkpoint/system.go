@@ -1,0 +1,73 @@
+package checkpoint
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// stampSystem stamps the headers that Ninja knows by an absolute path. A build
+// with a sysroot has none.
+func (at place) stampSystem() ([]stamp, error) {
+	names := map[string]bool{}
+	for _, path := range findLogs(at.out, depsLogName) {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return nil, err
+		}
+		if log := parseDepsLog(data); log != nil {
+			for _, name := range slices.DeleteFunc(log.paths, func(name string) bool { return !filepath.IsAbs(name) }) {
+				names[name] = true
+			}
+		}
+	}
+	var stamps []stamp
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
+			digest, err := digestOf(name)
+			if err != nil {
+				return nil, err
+			}
+			stamps = append(stamps, stamp{name, info.ModTime().UnixNano(), info.Size(), digest})
+		}
+	}
+	return stamps, nil
+}
+
+// checkSystem does for system headers what retime does for sources. Their times
+// are not ours to set, so it edits what Ninja remembers. An object loses its
+// record if a header differs, and is then compiled again; a header that is only
+// newer leaves the records. It returns the headers that differ.
+func checkSystem(out string, stamps []stamp) (changed []string, err error) {
+	differs := map[string]bool{} // false for one that is only newer
+	for _, s := range stamps {
+		info, err := os.Stat(s.Name)
+		same := false
+		if err == nil && info.Mode().IsRegular() {
+			same, _ = s.matches(s.Name, info)
+		}
+		if !same {
+			differs[s.Name], changed = true, append(changed, s.Name)
+		} else if info.ModTime().UnixNano() > s.Time {
+			differs[s.Name] = false
+		}
+	}
+	if len(differs) == 0 {
+		return nil, nil
+	}
+	return changed, editDepsLogs(out, func(log *depsLog) {
+		inputs, stale := map[uint32]bool{}, map[uint32]bool{}
+		for number, path := range log.paths {
+			if different, listed := differs[path]; listed {
+				inputs[uint32(number)] = different
+			}
+		}
+		for i, record := range log.records {
+			stale[record[0]] = slices.ContainsFunc(record[depsFixed:], func(input uint32) bool { return inputs[input] })
+			kept := slices.DeleteFunc(record[depsFixed:], func(input uint32) bool { _, listed := inputs[input]; return listed })
+			log.records[i] = record[:depsFixed+len(kept)]
+		}
+		log.records = slices.DeleteFunc(log.records, func(record []uint32) bool { return stale[record[0]] })
+	})
+}
