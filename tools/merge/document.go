@@ -1,0 +1,232 @@
+package merge
+
+import (
+	"slices"
+	"strings"
+)
+
+// A document is one version of a file, read as far as the rules need: tokens,
+// and for each line the brackets and the statement that it starts in.
+type document struct {
+	lang   *language
+	lines  []string
+	tokens []token
+	places []place        // the start of each line, and the end of the file
+	uses   map[string]int // how often each name occurs outside comments
+	// Whether the brackets pair up. If not, the scopes are not to be trusted.
+	paired bool
+}
+
+// A place is the state of reading between two lines.
+type place struct {
+	lexer lexer
+	token int    // index of the next token
+	scope *scope // the innermost open bracket
+	// What an unfinished statement ends with so far: an operator, or operand.
+	// It is empty where a statement, an element or an argument may start.
+	pending string
+}
+
+const operand = "operand"
+
+// A scope is what a pair of brackets encloses.
+type scope struct {
+	outer  *scope
+	opener string
+	head   []token // the statement up to the bracket
+	kind   scopeKind
+}
+
+type scopeKind uint8
+
+const (
+	bodyScope scopeKind = iota // statements, arguments, elements: order matters
+	namespaceScope
+	classScope
+)
+
+func splitLines(text []byte) []string {
+	lines := strings.SplitAfter(string(text), "\n")
+	if lines[len(lines)-1] == "" {
+		lines = lines[:len(lines)-1]
+	}
+	return lines
+}
+
+func read(lang *language, lines []string) *document {
+	d := &document{lang: lang, lines: lines, uses: map[string]int{}, paired: true}
+	d.places = make([]place, 0, len(lines)+1)
+	d.tokens = make([]token, 0, 6*len(lines))
+	at := place{lexer: lexer{lang: lang}}
+	var branches []*scope // the scope at each open #if, where its #else starts again
+	var statement []token
+	inDirective := false
+	for n, line := range lines {
+		d.places = append(d.places, at)
+		d.tokens = at.lexer.line(d.tokens, line, n)
+		for _, t := range d.tokens[at.token:] {
+			if t.kind == wordToken {
+				d.uses[t.text]++
+			}
+			switch last := len(branches) - 1; {
+			case t.kind == directiveToken:
+				inDirective = true
+				if conditional(t) > 0 {
+					branches = append(branches, at.scope)
+				} else if conditional(t) < 0 && last >= 0 {
+					branches = branches[:last]
+				} else if isAlternative(t) && last >= 0 {
+					at.scope = branches[last]
+				}
+			case inDirective:
+				inDirective = t.kind != endToken
+			case t.kind != commentToken:
+				statement = d.step(&at, statement, t)
+			}
+		}
+		at.token = len(d.tokens)
+		if at.pending == operand && lang.gn && (at.scope == nil || at.scope.opener == "{") || at.pending == ">" && lang.markup {
+			at.pending, statement = "", nil
+		}
+	}
+	d.places = append(d.places, at)
+	d.paired = d.paired && at.scope == nil
+	return d
+}
+
+// step moves at past one token of code, and returns the statement so far.
+func (d *document) step(at *place, statement []token, t token) []token {
+	at.pending = operand
+	if t.kind == endToken {
+		at.pending = ""
+		return nil
+	}
+	if t.kind != markToken {
+		return append(statement, t)
+	}
+	if !d.lang.freeForm || d.lang.markup {
+		at.pending = t.text
+		return nil
+	}
+	switch t.text {
+	case "(", "[", "{":
+		at.scope = &scope{at.scope, t.text, slices.Clip(statement), d.kindOf(statement, t.text)}
+	case ")", "]", "}":
+		if at.scope == nil || !strings.Contains("() [] {}", at.scope.opener+t.text) {
+			d.paired = false
+		} else {
+			at.scope = at.scope.outer
+		}
+	}
+	switch t.text {
+	case ";", "{", "}":
+		at.pending = ""
+		return nil
+	case ",", "(", "[", ":":
+		at.pending = ""
+	case ")", "]":
+	default:
+		at.pending = t.text
+	}
+	return append(statement, t)
+}
+
+func (d *document) kindOf(head []token, opener string) scopeKind {
+	if opener != "{" || !d.lang.declarative || len(head) == 0 || head[len(head)-1].text == ")" || has(head, "enum", "=", "union") {
+		return bodyScope
+	}
+	if has(head, "namespace") || len(head) == 2 && head[0].text == "extern" {
+		return namespaceScope
+	}
+	// A template's parameters say "class" before a function, too.
+	if has(head, "class", "struct", "interface") && !(has(head, "template") && has(head, "(")) {
+		return classScope
+	}
+	return bodyScope
+}
+
+func conditional(t token) int {
+	switch {
+	case t.kind != directiveToken:
+		return 0
+	case strings.HasPrefix(t.text, "#if"):
+		return 1
+	case t.text == "#endif":
+		return -1
+	}
+	return 0
+}
+
+func isAlternative(t token) bool {
+	return t.kind == directiveToken && strings.HasPrefix(t.text, "#el")
+}
+
+// in returns the tokens of some lines, comments included.
+func (d *document) in(lines span) []token {
+	return d.tokens[d.places[lines.lo].token:d.places[lines.hi].token]
+}
+
+// code returns the tokens of some lines without the comments.
+func (d *document) code(lines span) []token {
+	return slices.DeleteFunc(slices.Clone(d.in(lines)), func(t token) bool { return t.kind == commentToken })
+}
+
+func (d *document) blank(line int) bool { return len(d.in(span{line, line + 1})) == 0 }
+
+// amongDeclarations reports whether a line starts between the members of a
+// namespace or class, or between the assignments of a GN block.
+func (d *document) amongDeclarations(line int) bool {
+	at := d.places[line]
+	if !d.paired || at.pending != "" || at.lexer.closer != "" || at.lexer.directive {
+		return false
+	}
+	if d.lang.gn {
+		return at.scope == nil || at.scope.opener == "{"
+	}
+	return d.lang.declarative && (at.scope == nil || at.scope.kind != bodyScope)
+}
+
+// owner names the functions, classes or GN targets that a line is in.
+func (d *document) owner(line int) string {
+	owner := ""
+	for s := d.places[line].scope; s != nil; s = s.outer {
+		if s.kind == classScope {
+			owner = key(s.head) + owner
+		} else if s.kind == bodyScope && (s.outer == nil || s.outer.kind != bodyScope) || d.lang.gn && len(s.head) > 0 && !has(s.head[:1], "if", "else") {
+			owner = key(s.head) + owner
+		}
+	}
+	return owner
+}
+
+// situation sums up the syntax at the start of a line. Text that was written
+// for one situation is only at home in an equal one.
+func (d *document) situation(line int) string {
+	at := d.places[line]
+	s := at.pending + " " + at.lexer.closer
+	if at.lexer.directive {
+		s += " directive"
+	}
+	if at.scope != nil && at.scope.kind != namespaceScope {
+		s += " " + at.scope.opener
+	}
+	return s
+}
+
+// statements cuts lines into whole statements, directives, comments, list
+// elements and blank lines.
+func (d *document) statements(lines span) []span {
+	onlyComment := func(line int) bool {
+		tokens := d.in(span{line, line + 1})
+		return len(tokens) > 0 && tokens[0].kind == commentToken && tokens[len(tokens)-1].kind == commentToken
+	}
+	var parts []span
+	for lo, hi := lines.lo, lines.lo+1; hi <= lines.hi; hi++ {
+		at := d.places[hi]
+		open := at.lexer.directive || at.lexer.closer == "" && (at.pending != "" || at.scope != nil && at.scope.opener == "(")
+		if hi == lines.hi || !open && (!onlyComment(hi-1) || !onlyComment(hi)) {
+			parts, lo = append(parts, span{lo, hi}), hi
+		}
+	}
+	return parts
+}
