@@ -68,6 +68,8 @@ func (f *File) readDeclarations(code, macroBodies []string) {
 			if i = end; isMacroCall && i+1 < len(code) && isIdentifier(code[i+1]) {
 				add(declared(head, anonymous, false))
 			}
+		case token == "[" && i+1 < len(code) && code[i+1] == "[":
+			i = closing(code, i, "[", "]") // an attribute
 		case token == "}":
 			open, head = open[:max(0, len(open)-1)], nil
 		case token == ";":
@@ -168,12 +170,7 @@ func declared(head []string, anonymous, hasBody bool) declaration {
 				return declaration{}
 			}
 			return declaration{name: at(i + 1), kind: kindIf(anonymous, value)}
-		case "[":
-			if at(i+1) != "[" && isIdentifier(at(i-1)) {
-				return variable(i - 1)
-			}
-			i = closing(head, i, "[", "]")
-		case "=":
+		case "[", "=":
 			return variable(i - 1)
 		case "(":
 			switch name := at(i - 1); {
