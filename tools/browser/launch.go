@@ -194,6 +194,8 @@ type Process struct {
 	// Type is browser, renderer, GPU or a service's name, such as
 	// network.mojom.NetworkService.
 	Type string `json:"type"`
+	// CPUSeconds is the processor time that it has used.
+	CPUSeconds float64 `json:"cpuTime"`
 }
 
 // Processes lists the browser's processes.

@@ -3,13 +3,16 @@ package cdp
 import (
 	"context"
 	"errors"
+	"fmt"
 )
 
 // TargetInfo describes a page, an out-of-process frame or a worker.
 type TargetInfo struct {
 	TargetID string `json:"targetId"`
 	// Type is page, iframe, worker, shared_worker or service_worker, among others.
-	Type             string `json:"type"`
+	Type string `json:"type"`
+	// Subtype is prerender for a page that is not shown yet.
+	Subtype          string `json:"subtype"`
 	URL              string `json:"url"`
 	OpenerID         string `json:"openerId"`
 	ParentFrameID    string `json:"parentFrameId"`
@@ -91,6 +94,23 @@ func (s *Session) AutoAttach(ctx context.Context, setUp func(Target)) (stop func
 		return nil, err
 	}
 	return stop, nil
+}
+
+// OnCrash calls report for each page, frame or worker whose process dies, until
+// ctx or the connection ends.
+func (c *Conn) OnCrash(ctx context.Context, report func(error)) error {
+	crashes := c.Browser().Events("Target.targetCrashed")
+	go func() {
+		defer crashes.Close()
+		for {
+			crash, err := crashes.Next(ctx)
+			if err != nil {
+				return
+			}
+			report(fmt.Errorf("%w: %s", ErrCrashed, crash.Params))
+		}
+	}()
+	return c.Browser().Call(ctx, "Target.setDiscoverTargets", Params{"discover": true}, nil)
 }
 
 // Gone reports whether err says that a target or the browser went away.

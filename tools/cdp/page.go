@@ -3,6 +3,7 @@ package cdp
 import (
 	"context"
 	"fmt"
+	"strings"
 )
 
 // Page is a tab.
@@ -95,8 +96,10 @@ func (p *Page) awaitLoad(ctx context.Context, events *Events, loader string) err
 			Name, LoaderID, Type string
 			Frame                struct{ ParentID, LoaderID string }
 		}
-		if err := e.Decode(&got); err != nil {
-			return err
+		if strings.HasPrefix(e.Method, "Page.") {
+			if err := e.Decode(&got); err != nil {
+				return err
+			}
 		}
 		switch e.Method {
 		case "Inspector.targetCrashed":

@@ -15,6 +15,7 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"sync"
 )
 
 // Server serves HTTPS (HTTP/2 and 1.1) and plain HTTP.
@@ -22,6 +23,9 @@ type Server struct {
 	server        *http.Server
 	secure, plain net.Listener
 	spki          string
+
+	mu      sync.Mutex
+	watched map[string]chan Handshake
 }
 
 // Start serves handler on two free loopback ports until Close.
@@ -30,7 +34,7 @@ func Start(handler http.Handler) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{spki: spki}
+	s := &Server{spki: spki, watched: map[string]chan Handshake{}}
 	if s.secure, err = net.Listen("tcp", "127.0.0.1:0"); err != nil {
 		return nil, err
 	}
@@ -44,17 +48,22 @@ func Start(handler http.Handler) (*Server, error) {
 		// A browser drops spare connections mid-handshake all the time.
 		ErrorLog: log.New(io.Discard, "", 0),
 	}
-	secure := tls.NewListener(&numbered{Listener: s.secure}, tlsConfig(certificate))
+	secure := tls.NewListener(&numbered{Listener: s.secure}, tlsConfig(certificate, s.shaken))
 	go s.server.Serve(secure)                       //nolint:errcheck // It ends at Close.
 	go s.server.Serve(&numbered{Listener: s.plain}) //nolint:errcheck // It ends at Close.
 	return s, nil
 }
 
 // Flags returns the browser flags that send port 80 of every host to the plain
-// server, and every other port to the HTTPS one. IP addresses are mapped too.
-func (s *Server) Flags() []string {
+// server, with any plainPorts, and every other port to the HTTPS one. IP
+// addresses are mapped too.
+func (s *Server) Flags(plainPorts ...int) []string {
+	rules := ""
+	for _, port := range append([]int{80}, plainPorts...) {
+		rules += fmt.Sprintf("MAP *:%d %s,", port, s.plain.Addr())
+	}
 	return []string{
-		fmt.Sprintf("--host-resolver-rules=MAP *:80 %s,MAP * %s", s.plain.Addr(), s.secure.Addr()),
+		fmt.Sprintf("--host-resolver-rules=%sMAP * %s", rules, s.secure.Addr()),
 		// Unlike --ignore-certificate-errors, this leaves the connection valid, so
 		// that the HTTP cache, HSTS and service workers behave as on the web.
 		"--ignore-certificate-errors-spki-list=" + s.spki,

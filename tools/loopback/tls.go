@@ -92,7 +92,7 @@ func withConnection(ctx context.Context, c net.Conn) context.Context {
 }
 
 // tlsConfig writes the session's number into each ticket, as a tracker would.
-func tlsConfig(certificate tls.Certificate) *tls.Config {
+func tlsConfig(certificate tls.Certificate, shaken func(host string, c *conn)) *tls.Config {
 	tickets := &tls.Config{}
 	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
 		c := hello.Conn.(*conn)
@@ -100,6 +100,7 @@ func tlsConfig(certificate tls.Certificate) *tls.Config {
 			Certificates: []tls.Certificate{certificate},
 			NextProtos:   []string{"h2", "http/1.1"},
 			WrapSession: func(state tls.ConnectionState, session *tls.SessionState) ([]byte, error) {
+				shaken(hello.ServerName, c)
 				session.Extra = [][]byte{strconv.AppendInt(nil, c.Session, 10)}
 				return tickets.EncryptTicket(state, session)
 			},
