@@ -1,0 +1,93 @@
+package suite
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"pagelength/tools/browser"
+)
+
+// onDisk lists the mechanisms that Chromium writes to a profile.
+var onDisk = named("script-cookie", "http-cookie", "cookie-store", "partitioned-cookie", "local-storage", "session-storage",
+	"indexeddb", "cache-storage", "opfs", "legacy-file-system", "bucket", "service-worker", "http-cache", "etag", "script-cache")
+
+// disk searches a profile for a third party's tokens. The first party writes
+// after it in the same ways, and the search waits for those tokens, so that an
+// absence means "never" rather than "not yet".
+func disk(r *run) {
+	profile := r.newProfile()
+	visit := func() (third, first tokens) {
+		r.ownBrowser(browser.Options{Profile: profile})
+		page := r.open(r.A.page())
+		third = page.frame(r.T).store(onDisk)
+		first = page.storeReal(onDisk)
+		page.do("flushCookies")
+		return third, first
+	}
+	search := func(t tokens) map[string]string {
+		var markers []string
+		for _, m := range onDisk {
+			markers = append(markers, t.token(m))
+		}
+		found, err := findMarkers(profile, markers)
+		r.must(err, "search the profile")
+		return found
+	}
+	report := func(when string, t tokens) {
+		found := search(t)
+		for _, m := range onDisk {
+			w := want{"on disk", "absent", "on disk", "absent", "on disk"}
+			if m.name == "service-worker" {
+				w = w.but(PageLength, "") // The policy's one exception.
+			}
+			file := found[t.token(m)]
+			r.check(when+", "+m.name, either(file != "", "on disk", "absent"), w, file)
+		}
+	}
+
+	third, first := visit()
+	r.until("the first party's tokens are on disk", func() bool { return len(search(first)) == len(onDisk) })
+	report("while the page lives", third)
+	r.browser.Kill()
+	report("after kill -9", third)
+
+	third, first = visit()
+	r.must(r.browser.Close(r.ctx), "exit")
+	r.check("the first party's tokens after exit", either(len(search(first)) == len(onDisk), "on disk", "absent"), always("on disk"))
+	report("after exit", third)
+}
+
+// findMarkers returns, for each ASCII marker under root, a file that has it in
+// its name or its bytes. Chromium stores text as Latin-1, UTF-8 or UTF-16.
+func findMarkers(root string, markers []string) (map[string]string, error) {
+	found := map[string]string{}
+	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		var data []byte
+		if err == nil && entry.Type().IsRegular() {
+			data, err = os.ReadFile(path)
+		}
+		// A running browser deletes files as we go.
+		if errors.Is(err, fs.ErrNotExist) && path != root {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		name := strings.TrimPrefix(path, root+string(filepath.Separator))
+		for _, marker := range markers {
+			// Zeros between the letters match UTF-16 of either byte order.
+			forms := [][]byte{[]byte(marker), []byte(strings.Join(strings.Split(marker, ""), "\x00"))}
+			holds := func(form []byte) bool { return bytes.Contains(data, form) }
+			if found[marker] == "" && (strings.Contains(name, marker) || slices.ContainsFunc(forms, holds)) {
+				found[marker] = filepath.ToSlash(name)
+			}
+		}
+		return nil
+	})
+	return found, err
+}

@@ -1,0 +1,183 @@
+// The agent runs in every page, frame and worker of the test web. The test
+// drives the top page alone, and each agent passes commands on to its children.
+// No debugger is attached to them, so they live and die as they would for a user.
+
+/** @typedef {Window | Worker | ServiceWorker | MessagePort} Child */
+
+/** @type {Map<string, Child>} */
+const children = new Map();
+
+/** @type {Set<string>} */
+const remembered = new Set();
+
+/** Tells this run of the script from any other. */
+const instance = String(Math.random());
+
+/** The windows whose agents have announced themselves. @type {WeakSet<Window>} */
+const announced = new WeakSet();
+const announcements = new EventTarget();
+
+/** @type {(child: Child, path: string[], action: string, args: unknown[]) => Promise<any>} */
+function send(child, path, action, args) {
+  const {port1, port2} = new MessageChannel();
+  return new Promise((resolve, reject) => {
+    port1.onmessage = ({data}) => {
+      port1.close();
+      'error' in data ? reject(new Error(data.error)) : resolve(data.value);
+    };
+    child.postMessage({path, action, args}, {targetOrigin: '*', transfer: [port2]});
+  });
+}
+
+/** Runs an action here, or in the child that path names. @type {(path: string[], action: string, args: unknown[]) => Promise<any>} */
+async function command(path, action, args) {
+  if (path.length === 0) return actions[action](...args);
+  if (!children.has(path[0])) throw new Error(`no child named ${path[0]}`);
+  return send(children.get(path[0]), path.slice(1), action, args);
+}
+
+/** @param {MessageEvent} event */
+function receive({data, ports, source}) {
+  if (data === 'agent') {
+    if (source) announced.add(source);
+    announcements.dispatchEvent(new Event('agent'));
+  } else if (data?.action) {
+    command(data.path, data.action, data.args).then(
+        value => ports[0].postMessage({value}),
+        error => ports[0].postMessage({error: String(error)}));
+  }
+}
+
+/** @type {(name: string, child: Window | null) => Promise<void>} */
+async function adopt(name, child) {
+  if (!child) throw new Error('the window did not open');
+  while (!announced.has(child)) await outcome(announcements, 'agent');
+  children.set(name, child);
+}
+
+const agentPage = () => `<!doctype html><script src="${self.origin}/agent.js"></script>`;
+
+/** The frames that have no URL of their own. @type {Record<string, (id: string) => HTMLIFrameElement>} */
+const localFrames = {
+  'about:blank'(id) {
+    const frame = addElement('iframe', {id});
+    const script = Object.assign(document.createElement('script'), {src: `${self.origin}/agent.js`});
+    frame.contentDocument.head.append(script);
+    return frame;
+  },
+  'document.open'(id) {
+    const frame = addElement('iframe', {id});
+    frame.contentDocument.open();
+    frame.contentDocument.write(agentPage());
+    frame.contentDocument.close();
+    return frame;
+  },
+  'srcdoc': id => addElement('iframe', {id, srcdoc: agentPage()}),
+  'blob': id => addElement('iframe', {id, src: URL.createObjectURL(new Blob([agentPage()], {type: 'text/html'}))}),
+  'javascript': id => addElement('iframe', {id, src: `javascript:${JSON.stringify(agentPage())}`}),
+  'data': id => addElement('iframe', {id, src: `data:text/html,${encodeURIComponent(agentPage())}`}),
+  'sandboxed': id => addElement('iframe', {id, sandbox: 'allow-scripts', src: '/r?as=page'}),
+};
+
+/** @type {Record<string, (url: string) => Child | Promise<Child>>} */
+const workers = {
+  dedicated: url => new Worker(url),
+  shared: url => startSharedWorker(url, 'agent'),
+  service: url => startServiceWorker(url, '/scope/'),
+};
+
+/** @type {Record<string, (...args: any[]) => unknown>} */
+const actions = {
+  write,
+  read,
+  listen,
+  instance: () => instance,
+  remember: token => void remembered.add(token),
+  recalls: token => remembered.has(token),
+  request: async (kind, url) => void await requests[kind](url),
+  text: url => fetchText(url),
+  socketText: async url => (await requests.websocket(url)).data,
+
+  frame: (id, src, properties) => adopt(id, addElement('iframe', {id, ...properties, src}).contentWindow),
+  localFrame: (id, kind) => adopt(id, localFrames[kind](id).contentWindow),
+  firstFrame: id => adopt(id, frames[0]),
+  removeFrame: id => document.getElementById(id).remove(),
+  async frameText(src) {
+    const frame = addElement('iframe', {src});
+    await outcome(frame);
+    return frame.contentDocument.body.textContent;
+  },
+  worker: async (id, kind, url) => void children.set(id, await workers[kind](url)),
+  popup: (id, url) => adopt(id, open(url)),
+  blankPopup(id) {
+    const popup = open();
+    popup.document.write(agentPage());
+    popup.document.close();
+    return adopt(id, popup);
+  },
+  closePopup: id => children.get(id).close(),
+
+  cookies: () => document.cookie,
+  storeCookies: async () => (await cookieStore.getAll()).map(c => `${c.name}=${c.value}`).join('; '),
+  setCookie: (pair, more = '') => void (document.cookie = `${pair}; ${cookieAttributes}; ${more}`),
+  /** Chromium writes cookies to disk every 30 seconds, or after 512 changes. */
+  flushCookies() {
+    for (let i = 0; i < 300; i++) {
+      document.cookie = `flush=${i}; ${cookieAttributes}`;
+    }
+    return document.cookie;
+  },
+
+  pushState: () => history.pushState(null, '', `${location.href}&pushed`),
+  fragment: () => void (location.hash = 'fragment'),
+  // The timer lets the answer leave before the document does.
+  follow: url => void setTimeout(() => location.assign(url)),
+  back: () => void setTimeout(() => history.back()),
+  markHistory(token) {
+    self.name = token;
+    history.replaceState(token, '');
+  },
+  historyMarks: () => ({name: self.name, state: history.state}),
+  /** Prerenders a page once one request is answered, and goes to it after another. */
+  prerenderAndFollow(url, start, ready) {
+    fetch(start).then(() => requests.prerender(url)).then(() => fetch(ready)).then(() => location.assign(url));
+  },
+  wasPrerendered: () => performance.getEntriesByType('navigation')[0].activationStart > 0,
+
+  requestStorageAccess: () => document.requestStorageAccess(),
+  async unpartitionedItem(key) {
+    const handle = await document.requestStorageAccess({localStorage: true});
+    return handle.localStorage.getItem(key) ?? '';
+  },
+  tells: async () => ({
+    cookieEnabled: navigator.cookieEnabled,
+    credentialless: self.credentialless,
+    hasStorageAccess: await document.hasStorageAccess(),
+  }),
+  quota: async () => (await navigator.storage.estimate()).quota,
+  isPartitioned: async name => (await cookieStore.get(name))?.partitioned,
+  crossSiteAPIs: () => ({
+    'Topics': 'browsingTopics' in document,
+    'Shared Storage': 'sharedStorage' in self,
+    'Protected Audience': 'joinAdInterestGroup' in navigator,
+    'Attribution Reporting': 'attributionSrc' in HTMLImageElement.prototype,
+    'Private State Tokens': 'hasPrivateToken' in document,
+  }),
+
+  /** Frames a widget and returns what it says of itself. */
+  widget: (src, properties) => new Promise(resolve => {
+    const frame = addElement('iframe', {...properties, src});
+    addEventListener('message', ({source, data}) => source === frame.contentWindow && resolve(data));
+  }),
+};
+
+addEventListener('message', receive);
+addEventListener('connect', ({ports}) => ports[0].onmessage = receive);
+if (self.registration) {
+  addEventListener('fetch', event => {
+    if (event.request.url.endsWith('/scope/route')) event.respondWith(new Response('from the worker'));
+  });
+}
+if (self.document) {
+  (parent === self ? opener : parent)?.postMessage('agent', '*');
+}

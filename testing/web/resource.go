@@ -1,0 +1,110 @@
+package web
+
+import (
+	"fmt"
+	"html/template"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/coder/websocket"
+)
+
+var page = template.Must(template.ParseFS(files, "page.html"))
+
+// serveResource serves /r, whose query says what to do:
+//
+//	tag=NAME         log the request for Await
+//	hold             answer only after Release
+//	hint=URL         send an early hint that preloads URL
+//	set=NAME         set a cross-site cookie, with any further attributes=TEXT
+//	header=NAME:TEXT add a response header
+//	require=NAME     answer 403 unless that cookie came
+//	to=URL           redirect
+//	as=KIND          page (with any img=URL and frame=URL), agent (with any
+//	                 import=URL), script, empty or download; by default, the
+//	                 names of the request's cookies
+//
+// A WebSocket gets those names as its one message.
+func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
+	query := r.URL.Query()
+	var cookies []string
+	for _, cookie := range r.Cookies() {
+		cookies = append(cookies, cookie.Name)
+	}
+	slices.Sort(cookies)
+
+	// Otherwise the cache would hold a copy of every cookie's name.
+	if query.Get("as") != "page" {
+		out.Header().Set("Cache-Control", "no-store")
+	}
+	if hint := query.Get("hint"); hint != "" {
+		out.Header().Set("Link", "<"+hint+">; rel=preload; as=image")
+		out.WriteHeader(http.StatusEarlyHints)
+		out.Header().Del("Link")
+	}
+	if name := query.Get("tag"); name != "" {
+		t := w.tag(name)
+		t.arrive.Do(func() {
+			t.request = Request{Cookies: cookies, Header: r.Header.Clone(), Secure: r.TLS != nil}
+			close(t.arrived)
+		})
+		if query.Has("hold") {
+			select {
+			case <-t.released:
+			case <-r.Context().Done():
+			}
+		}
+	}
+	for _, name := range query["set"] {
+		out.Header().Add("Set-Cookie", name+"=1; Path=/; Secure; SameSite=None; Max-Age=86400; "+query.Get("attributes"))
+	}
+	for _, header := range query["header"] {
+		name, value, _ := strings.Cut(header, ":")
+		out.Header().Add(name, value)
+	}
+
+	switch {
+	case query.Has("require") && !slices.Contains(cookies, query.Get("require")):
+		http.Error(out, "no session", http.StatusForbidden)
+	case query.Has("to"):
+		http.Redirect(out, r, query.Get("to"), http.StatusFound)
+	case r.Header.Get("Upgrade") != "":
+		serveSocket(out, r, strings.Join(cookies, "+"))
+	default:
+		serveBody(out, r, strings.Join(cookies, "+"))
+	}
+}
+
+func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
+	switch query := r.URL.Query(); query.Get("as") {
+	case "page":
+		out.Header().Set("Content-Type", "text/html; charset=utf-8")
+		_ = page.Execute(out, query)
+	case "agent":
+		serveAgent(out, r)
+		// A service worker may import only as it starts.
+		for _, script := range query["import"] {
+			fmt.Fprintf(out, "importScripts(%q);\n", script)
+		}
+	case "script":
+		out.Header().Set("Content-Type", "text/javascript")
+	case "empty":
+		out.WriteHeader(http.StatusNoContent)
+	case "download":
+		out.Header().Set("Content-Disposition", "attachment")
+		fmt.Fprint(out, "a file")
+	default:
+		out.Header().Set("Content-Type", "text/plain")
+		fmt.Fprint(out, cookies)
+	}
+}
+
+func serveSocket(out http.ResponseWriter, r *http.Request, message string) {
+	socket, err := websocket.Accept(out, r, &websocket.AcceptOptions{OriginPatterns: []string{"*"}})
+	if err != nil {
+		return
+	}
+	_ = socket.Write(r.Context(), websocket.MessageText, []byte(message))
+	_ = socket.Close(websocket.StatusNormalClosure, "")
+}
