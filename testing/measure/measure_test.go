@@ -1,0 +1,50 @@
+package measure
+
+import (
+	"math"
+	"strings"
+	"testing"
+)
+
+func TestInterval(t *testing.T) {
+	// The mean is 5 and the standard error sqrt(32/7/8).
+	got := interval([]float64{2, 4, 4, 4, 5, 5, 7, 9})
+	if got.Mean != 5 || math.Abs(got.Margin-1.788) > 0.001 {
+		t.Errorf("got %+v", got)
+	}
+	for freedom, want := range map[int]float64{13: 2.160, 19: 2.093, 30: 2.042, 120: 1.980} {
+		if got := studentT(freedom); math.Abs(got-want) > 0.002 {
+			t.Errorf("t with %d degrees of freedom is %.3f, want %.3f", freedom, got, want)
+		}
+	}
+}
+
+func TestSoakTellsGrowthFromWarmingUp(t *testing.T) {
+	level := func(i int) Usage {
+		warm := float64(min(i, 4))
+		return Usage{Processes: 10 + i%3, MiB: 300 + 20*warm, HeapMiB: 50 + 5*warm, Cookies: 10 + 50*min(i, 3)}
+	}
+	for want, spoil := range map[string]func(*Usage, int){
+		"":               func(*Usage, int) {},
+		"memory grew":    func(u *Usage, i int) { u.MiB += 10 * float64(i) },
+		"the heap":       func(u *Usage, i int) { u.HeapMiB += float64(i) },
+		"processes grew": func(u *Usage, i int) { u.Processes += i },
+		"cookies remain": func(u *Usage, i int) { u.Cookies = 10 - min(1, samples-i) },
+	} {
+		result := &Soaked{Settled: Usage{Cookies: 10}}
+		for i := range samples + 1 {
+			u := level(i)
+			spoil(&u, i)
+			result.Samples = append(result.Samples, Sample{25 * i, u})
+		}
+		if err := result.Err(); (err == nil) != (want == "") || (err != nil && !strings.Contains(err.Error(), want)) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestMebibytes(t *testing.T) {
+	if got := mebibytes("00400000-7ffc ---p 0 00:00 0 [rollup]\nPss: 2048 kB\nPss_Anon: 7 kB\nSwapPss: 512 kB\n", "Pss:", "SwapPss:"); got != 2.5 {
+		t.Errorf("got %v", got)
+	}
+}
