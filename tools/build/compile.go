@@ -29,7 +29,7 @@ func (b *builder) compile(ctx context.Context) (err error) {
 		err = b.runNinja(ctx)
 	}
 	if err == nil && len(b.Targets) == 0 && b.result.Left == 0 {
-		b.result.Browser = programPath(b.result.Out, b.profile.Browser)
+		b.result.Browser = b.result.Program(b.profile.Browser)
 		err = writeJSON(finishedPath(b.result.Out), finished{1, b.result.Toolchain})
 	}
 	return err

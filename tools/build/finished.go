@@ -19,11 +19,12 @@ type finished struct {
 
 func finishedPath(out string) string { return filepath.Join(out, "crpatch-finished.json") }
 
-func programPath(out, name string) string {
+// Program returns the path of the program called name in the build folder.
+func (r *Result) Program(name string) string {
 	if runtime.GOOS == "windows" {
 		name += ".exe"
 	}
-	return filepath.Join(out, name)
+	return filepath.Join(r.Out, name)
 }
 
 // UnfinishedError says that a profile has no finished build.
@@ -40,11 +41,12 @@ func Finished(p *project.Project, profileName string) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	out := p.Out(chosen.Name)
-	browser := programPath(out, chosen.Browser)
+	r := &Result{Profile: chosen.Name, Out: p.Out(chosen.Name), Targets: chosen.Targets}
+	r.Browser = r.Program(chosen.Browser)
 	var state finished
-	if data, err := os.ReadFile(finishedPath(out)); err != nil || json.Unmarshal(data, &state) != nil || modified(browser).IsZero() {
+	if data, err := os.ReadFile(finishedPath(r.Out)); err != nil || json.Unmarshal(data, &state) != nil || modified(r.Browser).IsZero() {
 		return nil, &UnfinishedError{chosen.Name}
 	}
-	return &Result{Profile: chosen.Name, Out: out, Targets: chosen.Targets, Browser: browser, CPU: loadCPU(out), Toolchain: state.Toolchain}, nil
+	r.CPU, r.Toolchain = loadCPU(r.Out), state.Toolchain
+	return r, nil
 }

@@ -90,7 +90,8 @@ func (p *Profile) decode(settings string) error {
 	case p.Version > formatVersion:
 		return fmt.Errorf("%s has version %d, and this crpatch reads %d; update crpatch", file, p.Version, formatVersion)
 	case err != nil:
-		offset := decoder.InputOffset()
+		// The decoder gives no place for an unknown field, only its name.
+		offset := int64(max(0, strings.Index(settings, strings.TrimPrefix(err.Error(), "json: unknown field "))))
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 			offset = syntax.Offset
 		} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
