@@ -19,7 +19,6 @@
   const {stringify} = JSON;
   const {Error, Proxy, String} = globalThis;
   const {captureStackTrace} = Error;
-  const later = queueMicrotask.bind(globalThis);
 
   /** @type {Record<string, number>} */
   const calls = {__proto__: null};
@@ -64,13 +63,15 @@
     if (reported[edge]) return;
     reported[edge] = true;
     actions++;
-    if (!batch) {
-      later(() => {
-        send(`[${batch}]`);
-        batch = '';
-      });
-    }
+    if (!batch) sendSoon();
     batch += (batch && ',') + edge;
+  }
+
+  /** Sends the batch when the running script ends. A paused worker has no queueMicrotask yet. */
+  async function sendSoon() {
+    await null;
+    send(`[${batch}]`);
+    batch = '';
   }
 
   /**

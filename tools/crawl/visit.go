@@ -114,7 +114,7 @@ func (r *recorder) watch(ctx context.Context, address string, timing Timing) err
 			return &visitError{"http", fmt.Sprintf("HTTP %d from %s", r.top.status, r.top.URL)}
 		case r.page != nil && !navigating:
 			navigating = true
-			go awaitCommit(ctx, r.page.session.Send("Page.navigate", cdp.Params{"url": address}), stop)
+			go navigate(ctx, r.page.session, address, stop)
 		case r.parsed && !dwelling:
 			dwelling, end = true, time.Now().Add(timing.Dwell)
 		}
@@ -125,9 +125,14 @@ func (r *recorder) watch(ctx context.Context, address string, timing Timing) err
 	return nil
 }
 
-func awaitCommit(ctx context.Context, navigation *cdp.Reply, fail context.CancelCauseFunc) {
+func navigate(ctx context.Context, tab *cdp.Session, address string, fail context.CancelCauseFunc) {
+	// The first tab was never paused. Until its renderer has taken our set-up, a
+	// navigation can overtake that, and the page's first events are lost.
+	if tab.Call(ctx, "Page.getFrameTree", nil, nil) != nil {
+		return // The event loop learns why.
+	}
 	var answer struct{ ErrorText string }
-	err := navigation.Wait(ctx, &answer)
+	err := tab.Call(ctx, "Page.navigate", cdp.Params{"url": address}, &answer)
 	if refusal, ok := errors.AsType[*cdp.Error](err); ok {
 		fail(&visitError{"not-a-page", refusal.Error()})
 	} else if answer.ErrorText != "" {

@@ -82,7 +82,7 @@ func Run(ctx context.Context, opts Options) (*Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := study{Options: opts, web: web, handler: web.Handler(), policies: policies, rules: promised}
+	s := study{Options: opts, web: web, handler: web.Handler(), policies: policies, profiles: 2, rules: promised}
 	return s.run(ctx)
 }
 
@@ -92,6 +92,7 @@ type study struct {
 	handler http.Handler
 	// policies has the baseline first.
 	policies []studydb.Policy
+	profiles int
 	rules    map[string]synthweb.Rules
 }
 
@@ -144,7 +145,7 @@ func (s *study) crawl(ctx context.Context, db *studydb.DB) (crawl.Summary, error
 	// A visit ends when its page is quiet, so these only catch a hang.
 	limit := browser.Scale(3 * time.Minute)
 	return crawl.Run(ctx, db, crawl.Options{
-		URLs: found.URLs, Policies: s.policies, Profiles: 2, Passes: synthweb.Passes, Jobs: s.Jobs,
+		URLs: found.URLs, Policies: s.policies, Profiles: s.profiles, Passes: synthweb.Passes, Jobs: s.Jobs,
 		Timing: crawl.Timing{Navigation: limit, Dwell: limit, Quiet: s.Quiet},
 		Flags:  slices.Concat(server.Flags(), leanFlags), Log: s.Log,
 	})
