@@ -1,0 +1,105 @@
+package offload
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// planFor plans with stand-ins for the programs, which a plan only looks for.
+func planFor(t *testing.T, settings string) (*Plan, error) {
+	if runtime.GOOS == "windows" {
+		t.Skip("skipped: the stand-ins are not Windows programs")
+	}
+	bin := t.TempDir()
+	for _, program := range []string{ccache, sccache, distcc, icecc} {
+		if err := os.WriteFile(filepath.Join(bin, program), nil, 0o755); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Setenv("PATH", bin)
+	t.Setenv(Variable, settings)
+	return Settings{Cache: "what the variable replaces"}.Plan(Build{Project: "/fork", Work: "/cache", Tree: bin, Jobs: 2})
+}
+
+func TestPlan(t *testing.T) {
+	for _, c := range []struct {
+		settings string
+		jobs     int
+		want     []string
+	}{
+		{`{}`, 0, nil},
+		{`{"cache": "CCache", "store": "shared"}`, 0, []string{`cc_wrapper="ccache"`, "use_clang_modules=false", "CCACHE_REMOTE_STORAGE=file:///fork/shared"}},
+		{`{"workers": ["a/8", "b:4000", "me@c/2"]}`, 14, []string{`cc_wrapper="distcc"`, "clang_use_chrome_plugins=false"}},
+		{`{"cache": "ccache", "pool": "icecc", "jobs": 40}`, 40, []string{`cc_wrapper="ccache"`, "CCACHE_PREFIX=icecc"}},
+		{`{"cache": "sccache", "store": "s3://builds/fork/"}`, 0, []string{"SCCACHE_BUCKET=builds", "SCCACHE_S3_KEY_PREFIX=fork"}},
+		{"\ufeff{\"cache\": \"sccache\",\r\n\"store\": \"https://cache.test/x\"}\r\n", 0, []string{"SCCACHE_WEBDAV_ENDPOINT=https://cache.test/x"}},
+	} {
+		p, err := planFor(t, c.settings)
+		if err != nil {
+			t.Fatalf("%s: %v", c.settings, err)
+		}
+		got := slices.Concat(p.Args, p.Env)
+		if p.Jobs != c.jobs || c.want == nil && got != nil || slices.ContainsFunc(c.want, func(w string) bool { return !slices.Contains(got, w) }) {
+			t.Errorf("%s: got %d jobs and %q, want %d and %q", c.settings, p.Jobs, got, c.jobs, c.want)
+		}
+	}
+}
+
+func TestTheUsersVariablesOutrankDefaults(t *testing.T) {
+	t.Setenv("CCACHE_DIR", "/mine")
+	p, err := planFor(t, `{"cache": "ccache"}`)
+	if err != nil || strings.Contains(strings.Join(p.Env, " "), "CCACHE_DIR") {
+		t.Errorf("got %v, %v", p, err)
+	}
+}
+
+func TestBadSettings(t *testing.T) {
+	for settings, want := range map[string]string{
+		`ccache`:                                 "one JSON object",
+		`{"cache": "ccache"} {}`:                 "text follows",
+		`{"cash": "ccache"}`:                     `unknown field "cash"`,
+		`{"cache": "cache"}`:                     "write ccache or sccache",
+		`{"pool": "goma"}`:                       "write distcc or icecc",
+		`{"store": "/x"}`:                        "needs a cache",
+		`{"pool": "distcc"}`:                     `needs "workers"`,
+		`{"pool": "icecc"}`:                      `needs "jobs"`,
+		`{"jobs": 8}`:                            "use --jobs",
+		`{"workers": ["a b"]}`:                   "is not a worker",
+		`{"workers": ["a/0"]}`:                   "is not a worker",
+		`{"workers": ["--flag"]}`:                "is not a worker",
+		`{"cache": "ccache", "store": "~/x"}`:    "in full",
+		`{"cache": "ccache", "store": "s3://b"}`: "use sccache",
+		`{"cache": "ccache", "store": "http://u:secret@h:x"}`: "valid URL",
+		`{"cache": "sccache", "workers": ["a"]}`:              "use ccache",
+		`{"cache": "ccache", "remote": {"address": "h:1"}}`:   "GN refuses",
+		`{"remote": {"address": "grpc://h:1"}}`:               "no scheme",
+		`{"remote": {"address": "h:1"}}`:                      "Chromium's own clang",
+	} {
+		if _, err := planFor(t, settings); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "secret") {
+			t.Errorf("%s: got %v, want %q", settings, err, want)
+		}
+	}
+}
+
+func TestMissingProgram(t *testing.T) {
+	t.Setenv("PATH", t.TempDir())
+	t.Setenv(Variable, "")
+	if _, err := (Settings{Cache: ccache}).Plan(Build{}); err == nil || !strings.Contains(err.Error(), "apt-get install ccache") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAnotherBackendFileStays(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "backend.star")
+	if err := os.WriteFile(path, []byte("mine"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	without, with := writeBackend(path, nil), writeBackend(path, map[string]string{"Pool": "x"})
+	if text, _ := os.ReadFile(path); without != nil || with == nil || string(text) != "mine" {
+		t.Errorf("got %v, %v and %q", without, with, text)
+	}
+}
