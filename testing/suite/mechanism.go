@@ -91,8 +91,9 @@ var mechanisms = []mechanism{
 	{"blob-url", storageReach, live},
 	{"http-cache", cacheReach, served},
 	{"etag", cacheReach, served},
-	{"script-cache", cacheReach, served},
-	{"http-auth", networkReach, served},
+	// Under permissive, Blink's memory cache serves every page in a process.
+	{"script-cache", cacheReach.but(Permissive, span{sameSite, anywhere}), served},
+	{"http-auth", networkReach.but(StockCookiesBlocked, exactly(nowhere)), 0},
 	{"socket", networkReach, served},
 	{"tls-session", networkReach, served},
 }
