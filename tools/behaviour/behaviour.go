@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// Type is the kind of a node. Its numbers are stored in databases.
+// Type is the kind of a node. Databases store its name.
 type Type uint8
 
 // The paper's node types.

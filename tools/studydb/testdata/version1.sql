@@ -1,0 +1,22 @@
+-- A database of format 1. Never edit it: every later release must read it.
+BEGIN;
+CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE policies ( id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, browser TEXT NOT NULL, flags TEXT NOT NULL );
+CREATE TABLE profiles ( id INTEGER PRIMARY KEY, policy INTEGER NOT NULL REFERENCES policies, number INTEGER NOT NULL, identity TEXT NOT NULL, version TEXT NOT NULL, UNIQUE (policy, number) );
+CREATE TABLE visits ( id INTEGER PRIMARY KEY, profile INTEGER NOT NULL REFERENCES profiles, pass INTEGER NOT NULL, url TEXT NOT NULL, final_url TEXT NOT NULL, started_ms INTEGER NOT NULL, took_ms INTEGER NOT NULL, error_kind TEXT NOT NULL, error TEXT NOT NULL, UNIQUE (profile, pass, url) );
+CREATE TABLE edges ( id INTEGER PRIMARY KEY, source_type TEXT NOT NULL, source TEXT NOT NULL, kind TEXT NOT NULL, detail TEXT NOT NULL, target_type TEXT NOT NULL, target TEXT NOT NULL, UNIQUE (source_type, source, kind, detail, target_type, target) );
+CREATE TABLE frames ( id INTEGER PRIMARY KEY, visit INTEGER NOT NULL REFERENCES visits, url TEXT NOT NULL, top INTEGER NOT NULL, mime TEXT NOT NULL, edges TEXT NOT NULL );
+CREATE INDEX frames_by_visit ON frames (visit);
+CREATE VIEW frame_edges AS SELECT frames.id AS frame, edges.* FROM frames, json_each(frames.edges) AS member JOIN edges ON edges.id = member.value;
+CREATE TABLE cookies ( frame INTEGER NOT NULL REFERENCES frames, sent INTEGER NOT NULL, site TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL, PRIMARY KEY (frame, sent, site, name, value) ) WITHOUT ROWID;
+CREATE TABLE picks ( id INTEGER PRIMARY KEY, page TEXT NOT NULL, frame TEXT NOT NULL, UNIQUE (page, frame) );
+CREATE TABLE grades ( grader TEXT NOT NULL, page TEXT NOT NULL, frame TEXT NOT NULL, policy TEXT NOT NULL, score INTEGER NOT NULL CHECK (score BETWEEN 1 AND 3), note TEXT NOT NULL, PRIMARY KEY (grader, page, frame, policy) ) WITHOUT ROWID;
+INSERT INTO policies VALUES (1, 'one', 'shell', '["--one"]');
+INSERT INTO profiles VALUES (1, 1, 1, 'ID', 'Chrome/150');
+INSERT INTO visits VALUES (1, 1, 1, 'https://a.test/', 'https://a.test/', 0, 0, '', '');
+INSERT INTO edges VALUES (1, 'script', '', 'read', 'x', 'local-storage', '');
+INSERT INTO frames VALUES (1, 1, 'https://a.test/', 1, 'text/html', '[]'), (2, 1, 'https://t.test/', 0, 'text/html', '[1]');
+INSERT INTO cookies VALUES (2, 1, 't.test', '', 'bare'), (2, 1, 't.test', 'id', '"a b"'), (2, 0, 't.test', 'a', '1'), (2, 0, 't.test', 'b', '2=3');
+PRAGMA application_id = 1397506370;
+PRAGMA user_version = 1;
+COMMIT;
