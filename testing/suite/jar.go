@@ -52,9 +52,8 @@ func (r *run) openTracked() node {
 
 // storedCookie is a cookie as DevTools lists it.
 type storedCookie struct {
-	Name, Domain string
-	PartitionKey *struct{}
-	// PartitionKeyOpaque is set for a partition that has a nonce, as a load's has.
+	Name, Domain       string
+	PartitionKey       *struct{}
 	PartitionKeyOpaque bool
 }
 

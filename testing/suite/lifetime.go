@@ -206,13 +206,15 @@ func cleanUpSparesRealData(r *run) {
 	realT := topT.storeReal(lasting)
 	page := r.open(r.A.page())
 	realA := page.storeReal(lasting)
-	page.frame(r.T).store(lasting)
+	ended := page.frame(r.T).store(lasting)
+	listed := func() bool {
+		return slices.ContainsFunc(r.storedCookies(r.T), func(c storedCookie) bool { return strings.HasPrefix(c.Name, ended.id) })
+	}
+	r.check("the browser lists the load's cookies", yesNo(listed()), always("yes").but(Blocking, "no"))
 	page.reload()
 
 	// A load's cookies go last, after a grace period for late requests.
-	ephemeral := func(c storedCookie) bool { return c.PartitionKeyOpaque }
-	gone := r.within(browser.Scale(stepTimeout), func() bool { return !slices.ContainsFunc(r.storedCookies(r.T), ephemeral) })
-	r.check("the ended load's cookies", either(gone, "freed", "kept"), always("freed"))
+	r.check("the browser lists the ended load's cookies", yesNo(!r.endsWithPage(listed)), want{"yes", "no", "yes", "no", "yes"})
 	page.seesAll("A's own data after the page ended", realA)
 	topT.reload().seesAll("T's real data after the page ended", realT)
 
@@ -228,6 +230,16 @@ func cleanUpSparesRealData(r *run) {
 	page.frame(r.T).seesAs("the frame's own data after its Clear-Site-Data", t, func(m mechanism) want {
 		return always(empty).but(Blocking, m.orRefused(empty))
 	})
+}
+
+// endsWithPage waits for something of an ended page to go, and says whether it
+// did. Only page-length promises that, so elsewhere the wait is short.
+func (r *run) endsWithPage(exists func() bool) bool {
+	limit := r.patience()
+	if r.result.JudgedAs == PageLength {
+		limit = browser.Scale(stepTimeout)
+	}
+	return r.within(limit, func() bool { return !exists() })
 }
 
 func restart(r *run) {

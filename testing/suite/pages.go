@@ -43,11 +43,7 @@ func workerDeleted(r *run) {
 	before := page.hasRegistration(r.T)
 	r.check("the registration while the page lives", yesNo(before), always("yes").but(Blocking, "no"))
 	page.reload()
-	limit := r.patience()
-	if r.opts.Expect == PageLength {
-		limit = browser.Scale(stepTimeout)
-	}
-	gone := r.within(limit, func() bool { return !page.hasRegistration(r.T) })
+	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
 	r.check("the registration after a reload", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
 }
 

@@ -113,7 +113,7 @@ func newSession(opts Options) (_ *session, err error) {
 	if opts.Browser, err = browser.Resolve(opts.Browser); err != nil {
 		return nil, err
 	}
-	s := &session{opts: opts, result: &Result{Browser: opts.Browser, Flags: append([]string{}, opts.Flags...), Expected: opts.Expect}}
+	s := &session{opts: opts, result: &Result{Browser: opts.Browser, Flags: append([]string{}, opts.Flags...), Expected: opts.Expect, JudgedAs: opts.Expect}}
 	s.web, err = web.Start()
 	return s, err
 }
