@@ -3,6 +3,7 @@
 package host
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -110,11 +111,13 @@ func FreeDisk(dir string) (uint64, error) {
 // ExplainFull adds the next step to an error that a full disk caused, and
 // returns any other as it is.
 func ExplainFull(err error) error {
-	if IsDiskFull(err) {
-		return fmt.Errorf("%w; the disk is full: free some, or pass --work with a folder on a larger disk, and run this again", err)
+	if IsDiskFull(err) && !errors.Is(err, errFull) {
+		return fmt.Errorf("%w; %w", err, errFull)
 	}
 	return err
 }
+
+var errFull = errors.New("the disk is full: free some, or pass --work with a folder on a larger disk, and run this again")
 
 // Size writes a count of bytes for people.
 func Size(bytes uint64) string {

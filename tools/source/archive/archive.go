@@ -191,7 +191,7 @@ func (a *Archive) members(stream *counter, files map[string]entry, visit func(*t
 	members := tar.NewReader(stream)
 	for {
 		h, err := members.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			// Read on through the padding, to the compressor's last checksum.
 			_, err = io.Copy(io.Discard, stream)
 			return err

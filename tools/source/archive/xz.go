@@ -93,7 +93,7 @@ func (b block) decode(ctx context.Context, f io.ReaderAt) ([]byte, error) {
 		// The checksum is verified at the end.
 		if extra, err := io.CopyN(io.Discard, r, 1); extra > 0 {
 			return errors.New("a block is longer than its index says")
-		} else if err != io.EOF {
+		} else if !errors.Is(err, io.EOF) {
 			return err
 		}
 		return nil
@@ -101,7 +101,7 @@ func (b block) decode(ctx context.Context, f io.ReaderAt) ([]byte, error) {
 }
 
 // unxz gives use the decoded stream, to be read to its end. The xz program is
-// about three times as fast as the Go decoder, which stands in where it is absent.
+// faster than the Go decoder, which stands in where it is absent.
 func unxz(ctx context.Context, stream io.Reader, use func(io.Reader) error) error {
 	program, err := exec.LookPath("xz")
 	if err != nil {

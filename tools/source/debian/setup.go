@@ -90,8 +90,13 @@ func (s *Source) placeTools(ctx context.Context, log io.Writer) error {
 	return err
 }
 
-// placeTerser gives DevTools' rollup the terser plugin and the modules that it needs.
+// placeTerser makes sure that DevTools' rollup can load the terser plugin. As a
+// copy inside the tree it finds Chromium's own, unless Debian has pruned that.
 func (s *Source) placeTerser(ctx context.Context, log io.Writer) error {
+	probe := source.Runner{Dir: s.config.Tree, Stdin: strings.NewReader("console.log(1)")}
+	if _, err := probe.Output(ctx, "/usr/bin/node", devtoolsRollup+"/dist/bin/rollup", "--plugin", "terser"); err == nil {
+		return nil
+	}
 	closure := func(a apt) ([]string, error) {
 		out, err := aptRunner.Output(ctx, "apt-cache", a.args("depends", "--recurse", "--important", "node-rollup-plugin-terser")...)
 		var names []string
