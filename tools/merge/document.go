@@ -11,6 +11,7 @@ type document struct {
 	lang   *language
 	lines  []string
 	tokens []token
+	scopes []*scope
 	places []place        // the start of each line, and the end of the file
 	uses   map[string]int // how often each name occurs outside comments
 	// Whether the brackets pair up. If not, the scopes are not to be trusted.
@@ -56,7 +57,7 @@ func splitLines(text []byte) []string {
 func read(lang *language, lines []string) *document {
 	d := &document{lang: lang, lines: lines, uses: map[string]int{}, paired: true}
 	d.places = make([]place, 0, len(lines)+1)
-	d.tokens = make([]token, 0, 6*len(lines))
+	d.tokens = make([]token, 0, 8*len(lines))
 	at := place{lexer: lexer{lang: lang}}
 	var branches []*scope // the scope at each open #if, where its #else starts again
 	var statement []token
@@ -111,6 +112,7 @@ func (d *document) step(at *place, statement []token, t token) []token {
 	switch t.text {
 	case "(", "[", "{":
 		at.scope = &scope{at.scope, t.text, slices.Clip(statement), d.kindOf(statement, t.text)}
+		d.scopes = append(d.scopes, at.scope)
 	case ")", "]", "}":
 		if at.scope == nil || !strings.Contains("() [] {}", at.scope.opener+t.text) {
 			d.paired = false
@@ -132,6 +134,9 @@ func (d *document) step(at *place, statement []token, t token) []token {
 }
 
 func (d *document) kindOf(head []token, opener string) scopeKind {
+	if len(head) > 0 && head[0].text == "[" { // attributes
+		head = head[1+slices.IndexFunc(head, func(t token) bool { return t.text == "]" }):]
+	}
 	if opener != "{" || !d.lang.declarative || len(head) == 0 || head[len(head)-1].text == ")" || has(head, "enum", "=", "union") {
 		return bodyScope
 	}
@@ -186,14 +191,29 @@ func (d *document) amongDeclarations(line int) bool {
 	return d.lang.declarative && (at.scope == nil || at.scope.kind != bodyScope)
 }
 
-// owner names the functions, classes or GN targets that a line is in.
+// owner names the classes, functions or GN targets that a line is in.
 func (d *document) owner(line int) string {
 	owner := ""
 	for s := d.places[line].scope; s != nil; s = s.outer {
-		if s.kind == classScope {
-			owner = key(s.head) + owner
-		} else if s.kind == bodyScope && (s.outer == nil || s.outer.kind != bodyScope) || d.lang.gn && len(s.head) > 0 && !has(s.head[:1], "if", "else") {
-			owner = key(s.head) + owner
+		switch open := slices.IndexFunc(s.head, func(t token) bool { return t.text == "(" }); {
+		case s.opener != "{" || s.kind == namespaceScope:
+		case s.kind == classScope:
+			end := slices.IndexFunc(s.head, func(t token) bool { return t.text == ":" })
+			if end < 0 {
+				end = len(s.head)
+			}
+			if named := names(s.head[max(0, end-2):end]); len(named) > 0 {
+				owner = named[len(named)-1] + " " + owner
+			}
+		case open < 1 || !isName(s.head[open-1]):
+		case d.lang.gn && open+1 < len(s.head):
+			owner = s.head[open+1].text + " " + owner
+		case s.outer == nil || s.outer.kind != bodyScope || !d.lang.declarative:
+			if isMacro(s.head[open-1].text) {
+				owner = key(s.head[open:]) + owner // TEST(Suite, Name)
+			} else {
+				owner = s.head[open-1].text + " " + owner
+			}
 		}
 	}
 	return owner

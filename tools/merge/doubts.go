@@ -53,6 +53,31 @@ func (x *rules) checkAlone(e change) doubt {
 	return ""
 }
 
+// checkFamily doubts a statement that we add to a series of like ones, if
+// upstream gave that series a new form.
+func (x *rules) checkFamily(e change, up []change) doubt {
+	form := func(code []token) string {
+		for i, t := range code {
+			if isName(t) || t.kind == literalToken {
+				code[i].text = "_"
+			}
+		}
+		return key(code)
+	}
+	reformed := bag{}
+	for _, u := range up {
+		if old := form(x.base.code(u.old)); u.kind == modified && old != form(x.up.code(u.new)) {
+			reformed[old]++
+		}
+	}
+	for _, s := range x.ours.statements(e.new) {
+		if mine := form(x.ours.code(s)); e.kind != modified && mine != "" && reformed[mine] >= 2 {
+			return "upstream gave the statements around ours a new form, which ours probably needs too"
+		}
+	}
+	return ""
+}
+
 // checkPair doubts a change of ours, e, and one of upstream, u, in one region.
 func (x *rules) checkPair(e, u change) doubt {
 	if d := x.checkNames(e, u); d != "" {
@@ -67,6 +92,10 @@ func (x *rules) checkPair(e, u change) doubt {
 	between := span{min(e.old.hi, u.old.hi), max(e.old.lo, u.old.lo)}
 	if len(x.base.code(between)) > 0 {
 		return ""
+	}
+	// Blank lines or comments between two insertions say nothing of their order.
+	if len(x.base.code(e.old))+len(x.base.code(u.old)) == 0 && len(x.ours.code(e.new)) > 0 && len(x.up.code(u.new)) > 0 {
+		return sameSpot
 	}
 	if x.slidesInto(e, u) || x.slidesInto(u, e) {
 		return "the lines repeat, so it is unclear which of them the other side edited"
@@ -113,7 +142,11 @@ func (x *rules) declarations(code []token) map[string]string {
 			found[t.text] = key(code[start:i])
 			// Behind "auto" or "const" the type is the value's; a function's is its parameters.
 			if has(code[start:i], "auto", "let", "var") || i-start == 1 && code[start].text == "const" || code[i+1].text == "(" {
-				found[t.text] = key(code[start:])
+				end := i
+				for end < len(code) && !has(code[end:end+1], ";", "{") {
+					end++
+				}
+				found[t.text] = key(code[start:end])
 			}
 		} else if (x.lang.gn || x.lang.offside) && i == start && isName(t) && i+1 < len(code) && code[i+1].text == "=" {
 			found[t.text] = "assigned"

@@ -112,7 +112,7 @@ func (x *rules) defines(d *document, lines span) []string {
 
 func (x *rules) definedName(code []token, home *scope) string {
 	if x.lang.gn {
-		if home != nil && len(code) > 2 && isName(code[0]) && code[1].text == "=" {
+		if home != nil && len(code) > 2 && code[0].kind == wordToken && code[1].text == "=" {
 			return code[0].text
 		}
 		return ""

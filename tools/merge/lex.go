@@ -20,7 +20,7 @@ type language struct {
 }
 
 func languageOf(name string) *language {
-	switch path.Ext(name) {
+	switch path.Ext(strings.Replace(name, ".html.ts", ".html", 1)) {
 	case ".c", ".cc", ".cpp", ".cxx", ".h", ".hh", ".hpp", ".inc", ".m", ".mm":
 		return &language{freeForm: true, comment: "//", blocks: true, directives: true, quotes: `"'`, declarative: true}
 	case ".java", ".mojom", ".idl":
@@ -178,7 +178,7 @@ func (l *lexer) line(tokens []token, text string, number int) []token {
 
 func prefixAmong(s string, prefixes []string) string {
 	for _, p := range prefixes {
-		if strings.HasPrefix(s, p) {
+		if s[0] == p[0] && strings.HasPrefix(s, p) {
 			return p
 		}
 	}

@@ -98,6 +98,10 @@ func (x *rules) mergeList(v *verdict, r region) ([]string, doubt) {
 		return nil, d
 	}
 
+	if d := x.checkExodus(base, ours, inUp); d != "" {
+		return nil, d
+	}
+
 	lines := slices.DeleteFunc(slices.Clone(cut(x.up.lines, r.up)), func(line string) bool {
 		item := x.itemOf(line)
 		return inBase[item] > 0 && inOurs[item] == 0
@@ -149,6 +153,28 @@ func (x *rules) checkRemovals(r region, inBase, inOurs bag, up []string) doubt {
 				return doubtf("upstream replaced %s, which we remove, by %s", gone, item)
 			}
 		}
+	}
+	return ""
+}
+
+// checkExodus doubts an edit amid GN items that upstream took away. Targets are
+// forever being split, so those are likely to be in another build file now, and
+// our edit belongs there with them.
+func (x *rules) checkExodus(base, ours []string, inUp bag) doubt {
+	if !x.lang.gn {
+		return ""
+	}
+	var ourGone, othersGone int
+	for _, item := range base {
+		if inUp[item] == 0 && slices.Contains(ours, item) {
+			othersGone++
+		} else if inUp[item] == 0 {
+			ourGone++
+		}
+	}
+	adds := slices.ContainsFunc(ours, func(item string) bool { return !slices.Contains(base, item) })
+	if ourGone > 0 && othersGone > 0 || adds && othersGone > 2 {
+		return "upstream took away this part of the list, perhaps to another target"
 	}
 	return ""
 }
@@ -212,7 +238,8 @@ func (x *rules) sortIn(lines []string, r region, n int, inUp bag) ([]string, dou
 		}
 	}
 	added := []string{line}
-	if n+1 < r.ours.hi && x.ours.blank(n+1) && at == len(lines) {
+	// Where we start a group of our own, its blank line comes along.
+	if n+1 < r.ours.hi && x.ours.blank(n+1) && (at == len(lines) || x.itemOf(lines[at]) != "" && x.rank(x.itemOf(lines[at])) != x.rank(item)) {
 		added = append(added, x.ours.lines[n+1])
 	}
 	if n > r.ours.lo && x.ours.blank(n-1) && (at == 0 || x.itemOf(lines[at-1]) != "") && len(rivals) == 0 {

@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // A Reason says why a region that git would stop at was merged.
@@ -118,6 +119,8 @@ func Files(in Input) *Result {
 		baseLines: base, ourLines: ours, upLines: up,
 		ourEdits: diff(b, o, len(n)), upEdits: diff(b, u, len(n)),
 	}
+	m.baseIndex = sync.OnceValue(func() index { return indexLines(base) })
+	m.upIndex = sync.OnceValue(func() index { return indexLines(up) })
 	m.regions = regionsOf(m.ourEdits, m.upEdits)
 	m.run()
 	return m.result
@@ -168,6 +171,7 @@ type merger struct {
 	baseLines, ourLines, upLines []string
 	ourEdits, upEdits            []edit
 	regions                      []region
+	baseIndex, upIndex           func() index
 	// Set once a region needs more than git's merge, as reading code takes time.
 	rules *rules
 }
@@ -178,7 +182,8 @@ func (m *merger) contested(r region) bool {
 }
 
 func (m *merger) run() {
-	if slices.ContainsFunc(m.regions, m.contested) {
+	contested := len(slices.DeleteFunc(slices.Clone(m.regions), func(r region) bool { return !m.contested(r) }))
+	if 0 < contested && contested <= maxContested {
 		m.rules = newRules(m)
 	}
 	for _, h := range m.in.Holds {
@@ -248,7 +253,15 @@ func (m *merger) take(r region) {
 	m.result.splices = append(m.result.splices, splice{at: r.up, lines: lines})
 }
 
+// maxContested is the most regions of one file that the rules try. Files with more
+// are generated ones, whose lines are so alike that a diff pairs them by chance.
+const maxContested = 100
+
 func (m *merger) contest(r region) {
+	if m.rules == nil {
+		m.conflict(r, "the file has too many conflicts to merge; if it is generated, generate it again", nil)
+		return
+	}
 	v, doubt := m.rules.resolve(r)
 	if v == nil {
 		m.conflict(r, string(doubt), nil)

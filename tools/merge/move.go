@@ -9,9 +9,6 @@ import (
 // followMove makes each edit of a region where upstream has put its lines. It
 // returns nil unless every one has a single, unmistakable new place.
 func (x *rules) followMove(r region) *verdict {
-	if x.baseIndex == nil {
-		x.baseIndex, x.upIndex = indexLines(x.base.lines), indexLines(x.up.lines)
-	}
 	v := &verdict{}
 	claimed := slices.Clip(x.claimed)
 	for _, e := range r.ourEdits {
@@ -41,15 +38,6 @@ func (x *rules) followMove(r region) *verdict {
 	return v
 }
 
-func indexLines(lines []string) map[string][]int {
-	index := map[string][]int{}
-	for n, line := range lines {
-		line = strings.TrimSpace(line)
-		index[line] = append(index[line], n)
-	}
-	return index
-}
-
 // locate finds some lines of base in upstream, indentation aside. With them goes
 // a frame that reaches to a telling line or a block's end on either side. The
 // frame must occur once in each version and hold three telling lines.
@@ -67,10 +55,10 @@ func (x *rules) locate(lines span) (from, to span, ok bool) {
 			break
 		}
 	}
-	if from.lo == lines.lo || from.hi == lines.hi || len(occurrences(x.base.lines, x.baseIndex, cut(x.base.lines, from))) != 1 {
+	if from.lo == lines.lo || from.hi == lines.hi || len(x.baseIndex().find(cut(x.base.lines, from))) != 1 {
 		return from, to, false
 	}
-	found := occurrences(x.up.lines, x.upIndex, cut(x.base.lines, from))
+	found := x.upIndex().find(cut(x.base.lines, from))
 	if len(found) != 1 {
 		return from, to, false
 	}
@@ -91,32 +79,10 @@ func (x *rules) locate(lines span) (from, to span, ok bool) {
 	return from, to, weight >= 3
 }
 
-// occurrences returns where the first two runs of lines equal to want start.
-func occurrences(lines []string, index map[string][]int, want []string) []int {
-	rarest := 0
-	for i := range want {
-		if len(index[strings.TrimSpace(want[i])]) < len(index[strings.TrimSpace(want[rarest])]) {
-			rarest = i
-		}
-	}
-	var found []int
-	for _, n := range index[strings.TrimSpace(want[rarest])] {
-		lo := n - rarest
-		if lo >= 0 && lo+len(want) <= len(lines) && slices.EqualFunc(lines[lo:lo+len(want)], want, func(a, b string) bool {
-			return strings.TrimSpace(a) == strings.TrimSpace(b)
-		}) {
-			if found = append(found, lo); len(found) == 2 {
-				break
-			}
-		}
-	}
-	return found
-}
-
 // belongs reports whether edit e means at its new place what it meant at the old.
 func (x *rules) belongs(r region, e edit, frame, at span) bool {
 	old, new := x.base.code(e.old), x.ours.code(e.new)
-	if shapeOf(old) != shapeOf(new) || x.base.situation(e.old.lo) != x.up.situation(at.lo) {
+	if shapeOf(old) != shapeOf(new) || shapeOf(old).dip < 0 || x.base.situation(e.old.lo) != x.up.situation(at.lo) {
 		return false
 	}
 	owner := x.base.owner(e.old.lo)

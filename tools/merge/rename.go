@@ -20,9 +20,7 @@ func (x *rules) applyRenames() {
 	if len(found) == 0 {
 		return
 	}
-	var inBase, inOurs map[string][]int
-	x.base, inBase = x.base.renamed(found)
-	x.ours, inOurs = x.ours.renamed(found)
+	inBase, inOurs := x.base.rename(found), x.ours.rename(found)
 	for _, from := range slices.Sorted(maps.Keys(found)) {
 		x.renames = append(x.renames, rename{from, found[from], inBase[from], inOurs[from]})
 	}
@@ -112,31 +110,39 @@ func (x *rules) sameOwners(name string) bool {
 	return true
 }
 
-// renamed returns d with names replaced outside strings, and the lines on which each was.
-func (d *document) renamed(to map[string]string) (*document, map[string][]int) {
-	lines, where := slices.Clone(d.lines), map[string][]int{}
-	for _, t := range slices.Backward(d.tokens) {
-		name, col := t.text, int(t.col)
-		if t.kind == commentToken {
-			lo := skip(name, 0, func(c byte) bool { return !isWordByte(c) })
-			name, col = name[lo:skip(name, lo, isWordByte)], col+lo
-			// A plain word in a comment is more likely prose.
-			if len(parts(name)) < 2 && !strings.Contains(name, "_") {
-				continue
-			}
-		} else if t.kind != wordToken {
+// rename replaces names outside strings, and returns the lines on which each was.
+func (d *document) rename(to map[string]string) map[string][]int {
+	d.lines = slices.Clone(d.lines)
+	where := map[string][]int{}
+	line, grown := int32(0), int32(0) // how much longer that line is so far
+	for i := range d.tokens {
+		t := &d.tokens[i]
+		if t.line != line {
+			line, grown = t.line, 0
+		}
+		t.col += grown
+		lo := skip(t.text, 0, func(c byte) bool { return !isWordByte(c) })
+		name := t.text[lo:skip(t.text, lo, isWordByte)]
+		// A plain word in a comment is more likely prose.
+		if to[name] == "" || t.kind != wordToken && (t.kind != commentToken || len(parts(name)) < 2 && !strings.Contains(name, "_")) {
 			continue
 		}
-		if to[name] != "" {
-			line := lines[t.line]
-			lines[t.line] = line[:col] + to[name] + line[col+len(name):]
-			where[name] = append(where[name], int(t.line))
+		text := t.text[:lo] + to[name] + t.text[lo+len(name):]
+		d.lines[line] = d.lines[line][:t.col] + text + d.lines[line][int(t.col)+len(t.text):]
+		t.text, grown = text, grown+int32(len(text)-len(t.text))
+		where[name] = append(where[name], int(line))
+	}
+	for from, name := range to {
+		d.uses[name], d.uses[from] = d.uses[from], 0
+	}
+	for _, s := range d.scopes {
+		for i, t := range s.head {
+			if t.kind == wordToken && to[t.text] != "" {
+				s.head[i].text = to[t.text]
+			}
 		}
 	}
-	for _, list := range where {
-		slices.Reverse(list)
-	}
-	return read(d.lang, lines), where
+	return where
 }
 
 func (n rename) in(r region) bool {

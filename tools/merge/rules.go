@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // rules resolves the regions of one file that git would stop at.
@@ -17,9 +18,8 @@ type rules struct {
 	// What upstream added anywhere in the file: trimmed lines, and names.
 	addedLines, addedNames bag
 	// Upstream's lines that moved edits have claimed.
-	claimed []span
-	// Where each trimmed line occurs. Built when a move is first looked for.
-	baseIndex, upIndex map[string][]int
+	claimed            []span
+	baseIndex, upIndex func() index
 }
 
 // A verdict is a region's resolution. Only a move has more than one splice, or
@@ -57,6 +57,7 @@ func newRules(m *merger) *rules {
 		upEdits: m.upEdits, regions: m.regions, addedLines: bag{}, addedNames: bag{},
 	}
 	x.applyRenames()
+	x.baseIndex, x.upIndex = sync.OnceValue(func() index { return indexLines(x.base.lines) }), m.upIndex
 	for _, e := range m.upEdits {
 		for _, line := range cut(m.upLines, e.new) {
 			x.addedLines[strings.TrimSpace(line)]++

@@ -26,7 +26,7 @@ func (m *merger) warn(clean []region) {
 		}
 		for _, line := range cut(m.ourLines, r.ours) {
 			trimmed := strings.TrimSpace(line)
-			if r.base.empty() && r.ours.len() <= 2 && len(trimmed) > 20 && added[trimmed] > 0 && !hasLine(m.baseLines, trimmed) {
+			if r.base.empty() && r.ours.len() <= 2 && len(trimmed) > 20 && added[trimmed] > 0 && len(m.baseIndex().at[trimmed]) == 0 {
 				detail = "upstream has added the same line elsewhere, so it is now there twice"
 			}
 		}
@@ -42,25 +42,13 @@ func (m *merger) warn(clean []region) {
 	}
 }
 
-// copied reports whether upstream has more copies of r, with a hunk's context, than base.
+// copied reports whether upstream has made a second copy of r and a hunk's context.
 func (m *merger) copied(r region, added bag) bool {
 	hunk := m.baseLines[max(0, r.base.lo-context):min(len(m.baseLines), r.base.hi+context)]
 	if slices.ContainsFunc(hunk, func(line string) bool { line = strings.TrimSpace(line); return telling(line) && added[line] == 0 }) {
 		return false
 	}
-	count := func(lines []string) (n int) {
-		for i := 0; i+len(hunk) <= len(lines); i++ {
-			if slices.Equal(lines[i:i+len(hunk)], hunk) {
-				n++
-			}
-		}
-		return n
-	}
-	return len(hunk) > 0 && count(m.upLines) > count(m.baseLines)
-}
-
-func hasLine(lines []string, trimmed string) bool {
-	return slices.ContainsFunc(lines, func(line string) bool { return strings.TrimSpace(line) == trimmed })
+	return len(hunk) > 0 && len(m.upIndex().find(hunk)) > len(m.baseIndex().find(hunk))
 }
 
 // neighbourhood widens r by upstream's edits within a hunk's context of it.

@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -22,7 +23,7 @@ func (x *rules) weave(v *verdict, r region) ([]string, doubt) {
 		ourOwn, upOwn = append(ourOwn, substantial(k.ourChanges)...), append(upOwn, substantial(k.upChanges)...)
 	}
 	for _, e := range ourOwn {
-		if d := x.checkAlone(e); d != "" {
+		if d := cmp.Or(x.checkAlone(e), x.checkFamily(e, upOwn)); d != "" {
 			return nil, d
 		}
 		for _, u := range upOwn {
@@ -47,6 +48,10 @@ func substantial(changes []change) []change {
 // untie returns the merged lines of one knot.
 func (x *rules) untie(v *verdict, k knot, up []change) ([]string, doubt) {
 	ourLines, upLines := cut(x.ours.lines, k.ours), cut(x.up.lines, k.up)
+	// A line diff readily pairs up the like lines of two different functions or targets.
+	if len(substantial(k.ourChanges)) > 0 && x.base.owner(k.base.lo) != x.up.owner(k.up.lo) {
+		return nil, "our lines would land in another function, class or target"
+	}
 	switch {
 	case len(k.ourChanges) == 0:
 		if d := x.checkFit(k, k.upChanges[0], x.ours, k.ours.lo, "upstream's", "our"); d != "" {

@@ -30,23 +30,19 @@ func (in *inputs) findMoves(ctx context.Context, from, to version, vanished []st
 	if len(vanished) == 0 {
 		return nil
 	}
-	names, err := to.Names(ctx)
+	byRealm := map[string][]string{}
+	for _, old := range vanished {
+		byRealm[realm(old)] = append(byRealm[realm(old)], old)
+	}
+	listed, err := to.list(ctx, slices.Sorted(maps.Keys(byRealm)))
 	if err != nil {
 		return err
 	}
-	byStem := map[string][]string{}
-	for _, old := range vanished {
-		byStem[stem(old)] = nil
-	}
-	for _, name := range names {
-		if same, wanted := byStem[stem(name)]; wanted {
-			byStem[stem(name)] = append(same, name)
-		}
-	}
 	likely, all := map[string][]string{}, []string{}
-	for _, old := range vanished {
-		likely[old] = candidates(old, names, byStem[stem(old)])
-		all = append(all, likely[old]...)
+	for home, olds := range byRealm {
+		for old, ranked := range candidates(olds, listed[home]) {
+			likely[old], all = ranked, append(all, ranked...)
+		}
 	}
 	slices.Sort(all)
 	// A file that was there before is not this one under a new name.
@@ -98,31 +94,60 @@ func sharedWords(a, b []string) int {
 	return len(slices.DeleteFunc(slices.Clone(a), func(word string) bool { return !slices.Contains(b, word) }))
 }
 
-// candidates ranks the files of the same stem, and those of the same type that
-// are in the same folder, or near it and of a like name. names is sorted.
-func candidates(old string, names, sameStem []string) []string {
-	oldWords, stemWords := words(old), words(stem(old))
-	score := map[string]int{}
-	rate := func(name string) {
-		w := words(name)
-		score[name] = 8*sharedWords(stemWords, words(stem(name))) + 3*sharedWords(oldWords, w) - len(w)
+// candidates ranks, for each of olds, the names of the same stem, and those of
+// the same type that are in the same folder, or near it and of a like name.
+func candidates(olds, names []string) map[string][]string {
+	byStem, byArea := map[string][]string{}, map[string][]string{}
+	for _, old := range olds {
+		byStem[stem(old)], byArea[area(old)] = nil, nil
 	}
-	for _, name := range sameStem {
-		rate(name)
-	}
-	near := strings.TrimPrefix(path.Dir(path.Dir(old))+"/", "./")
-	first, _ := slices.BinarySearch(names, near)
-	for _, name := range names[first:] {
-		if !strings.HasPrefix(name, near) {
-			break
+	for _, name := range names {
+		if same, wanted := byStem[stem(name)]; wanted {
+			byStem[stem(name)] = append(same, name)
 		}
-		if path.Ext(name) == path.Ext(old) && (path.Dir(name) == path.Dir(old) || 3*sharedWords(stemWords, words(stem(name))) >= 2*len(stemWords)) {
-			rate(name)
+		for end := len(name); end > 0; {
+			end = max(0, strings.LastIndexByte(name[:end], '/'))
+			if near, wanted := byArea[name[:end]]; wanted {
+				byArea[name[:end]] = append(near, name)
+			}
 		}
 	}
-	ranked := slices.SortedFunc(maps.Keys(score), func(a, b string) int { return cmp.Or(score[b]-score[a], strings.Compare(a, b)) })
-	return ranked[:min(len(ranked), maxCandidates)]
+	ranked := map[string][]string{}
+	for _, old := range olds {
+		oldWords, stemWords, score := words(old), words(stem(old)), map[string]int{}
+		for _, name := range slices.Concat(byStem[stem(old)], byArea[area(old)]) {
+			// A file of another type, such as the style sheet taken out of a page, is a part at best.
+			if path.Ext(name) != path.Ext(old) && !strings.HasPrefix(path.Base(name), path.Base(old)+".") {
+				continue
+			}
+			if alike := sharedWords(stemWords, words(stem(name))); 3*alike >= 2*len(stemWords) || path.Dir(name) == path.Dir(old) {
+				score[name] = 8*alike + 3*sharedWords(oldWords, words(name)) - len(words(name))
+			}
+		}
+		best := slices.SortedFunc(maps.Keys(score), func(a, b string) int { return cmp.Or(score[b]-score[a], strings.Compare(a, b)) })
+		ranked[old] = best[:min(len(best), maxCandidates)]
+	}
+	return ranked
 }
+
+// area is the folder above a file's own, or that one if it is at the top.
+func area(name string) string {
+	if above := path.Dir(path.Dir(name)); above != "." {
+		return above
+	}
+	return strings.TrimPrefix(path.Dir(name), ".")
+}
+
+// realm is the part of the tree that a file may move within: one library of
+// third_party, or "" for all the rest. That spares listing most of Chromium.
+func realm(name string) string {
+	if rest, ok := strings.CutPrefix(name, thirdParty+"/"); ok && strings.Contains(rest, "/") {
+		return name[:len(thirdParty)+1+strings.IndexByte(rest, '/')]
+	}
+	return ""
+}
+
+const thirdParty = "third_party"
 
 // bestMove is sure of a candidate that has half of the text, as git is, or a third
 // if it also has the name, as long as no other comes close.

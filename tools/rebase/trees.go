@@ -87,6 +87,22 @@ func (v version) read(ctx context.Context, names []string) (files, error) {
 	return out, nil
 }
 
+// list returns the names of the files in each of the realms.
+func (v version) list(ctx context.Context, realms []string) (map[string][]string, error) {
+	listed := map[string][]string{}
+	if root, isFolder := v.Snapshot.(existing.Snapshot); isFolder {
+		for _, home := range realms {
+			listed[home] = walkRealm(ctx, string(root), home)
+		}
+		return listed, context.Cause(ctx)
+	}
+	names, err := v.Names(ctx)
+	for _, name := range names {
+		listed[realm(name)] = append(listed[realm(name)], name)
+	}
+	return listed, err
+}
+
 // lacks returns those of the names that the version has no file of.
 func (v version) lacks(ctx context.Context, names []string) ([]string, error) {
 	// A folder is slow to list and quick to read; for the others it is the reverse.
