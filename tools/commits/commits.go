@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// baseTag marks the commit with the unpatched files.
-	baseTag = plumbing.ReferenceName("refs/tags/base")
+	// baseTag marks the first commit. "base" would clash with the folder base.
+	baseTag = plumbing.ReferenceName("refs/tags/unpatched")
 	// nameTrailer ties a commit to its patch through any rebase.
 	nameTrailer = "Patch-Filename: "
 	// nobody is the address on commits whose patch names no author.

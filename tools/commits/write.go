@@ -21,7 +21,7 @@ import (
 )
 
 // Write makes a repository in dir, which must be new or empty: a commit of the
-// base files, tagged "base", and the commits on top. The same input gives the
+// base files, tagged "unpatched", and the commits on top. The same input gives the
 // same commit ids.
 func Write(dir string, base map[string]*patch.Blob, list []Commit) error {
 	if entries, err := os.ReadDir(dir); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -98,7 +98,7 @@ func needsGit(c Change) bool {
 	if c.Old != nil && c.New != nil {
 		return c.From != "" || c.Old.Mode != c.New.Mode || c.New.Mode == Symlink
 	}
-	return c.Old != nil && c.Old.Mode == Symlink || c.New != nil && c.New.Mode != Regular
+	return cmp.Or(c.Old, c.New).Mode != Regular
 }
 
 func nameOf(name string, b *Blob) string {

@@ -227,10 +227,12 @@ func (f *File) headFits(c Change) bool {
 	switch {
 	case f.Create:
 		return cmp.Or(f.NewMode, Regular) == c.New.Mode
-	case f.Delete || c.Old.Mode == Symlink:
-		return (f.OldMode == Symlink) == (c.Old.Mode == Symlink)
+	case f.Delete:
+		return cmp.Or(f.OldMode, Regular) == c.Old.Mode
+	case (f.OldMode == Symlink) != (c.Old.Mode == Symlink):
+		return false
 	case f.OldMode != f.NewMode:
-		return f.NewMode == c.New.Mode
+		return f.OldMode == c.Old.Mode && f.NewMode == c.New.Mode
 	}
 	return c.Old.Mode == c.New.Mode
 }

@@ -30,6 +30,9 @@ func (l *loader) electron() error {
 	if err := json.Unmarshal([]byte(text), &targets); err != nil {
 		return fmt.Errorf(`%s is not a list of {"patch_dir", "repo"}: %w`, electronConfig, err)
 	}
+	if len(targets) == 0 {
+		return fmt.Errorf("%s lists no folder of patches", electronConfig)
+	}
 	for _, target := range targets {
 		// Both paths start above the tree, whose own folder is src.
 		repo, inTree := strings.CutPrefix(path.Clean(target.Repo)+"/", "src/")

@@ -2,13 +2,27 @@ package series
 
 import (
 	"fmt"
+	"os"
 	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
+	"pagelength/tools/atomicfile"
 	"pagelength/tools/patch"
 )
+
+// Start makes dir an empty quilt series, unless it holds something.
+func Start(dir string) error {
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+		return nil
+	}
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil
+	}
+	return atomicfile.Write(filepath.Join(dir, "series"), nil)
+}
 
 // Insert adds a patch with no diffs before index i, and returns it. Its name
 // and header follow the layout's and its neighbours' custom. The name may be
@@ -53,7 +67,12 @@ func (s *Series) Insert(i int, name string, m patch.Message, repoOf string) (*En
 	if slices.ContainsFunc(s.Entries, func(other *Entry) bool { return strings.EqualFold(other.File, e.File) }) || slices.Contains(s.Unlisted, e.File) {
 		return nil, fmt.Errorf("%s exists already; choose another name", e.File)
 	}
-	e.Data = []byte(s.model(i).HeaderFor(m) + patch.Placeholder)
+	model := s.model(i)
+	if m.Subject == "" && s.Layout != Brave && s.Layout != CEF && strings.Contains(model.Header, "Subject:") {
+		// git am refuses a mail with no subject.
+		m.Subject = path.Base(e.File)
+	}
+	e.Data = []byte(model.HeaderFor(m) + patch.Placeholder)
 	if e.list != nil {
 		i = s.enlist(i, e)
 	}
@@ -67,7 +86,8 @@ func (s *Series) Style(e *Entry) patch.Style {
 	return style
 }
 
-// model returns the nearest patch before index i, or else after, that has diffs.
+// model returns the nearest patch before index i, or else after, that has
+// diffs.
 func (s *Series) model(i int) *patch.Patch {
 	before := slices.Clone(s.Entries[:i])
 	slices.Reverse(before)
@@ -76,7 +96,8 @@ func (s *Series) model(i int) *patch.Patch {
 			return p
 		}
 	}
-	return &patch.Patch{}
+	// A mail has a place for everything that a commit says.
+	return &patch.Patch{Header: fmt.Sprintf("From %040d Mon Sep 17 00:00:00 2001\nFrom:\nDate:\nSubject:\n", 0)}
 }
 
 // Repo returns the innermost sub-repository of the series that holds file, or

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // commit carries out a plan, in an order that a kill cannot hurt:
@@ -24,7 +25,7 @@ import (
 // Only the store and the state are synced. The patched files can be made again
 // from them.
 func (t *Tree) commit(p *plan) error {
-	if len(p.writes) == 0 && t.saved(p.next) {
+	if len(p.writes) == 0 && !t.damaged && t.saved(p.next) {
 		return nil
 	}
 	defer os.RemoveAll(t.own(stagingDir))
@@ -65,7 +66,7 @@ func (t *Tree) saved(s *state) bool {
 // if it is empty.
 func (t *Tree) holdsFile(s *state, dir string) bool {
 	for name, r := range s.Files {
-		if !r.Applied.absent() && len(name) > len(dir) && name[len(dir)] == '/' && name[:len(dir)] == dir {
+		if !r.Applied.absent() && strings.HasPrefix(name, dir+"/") {
 			return true
 		}
 	}
@@ -182,6 +183,12 @@ func (t *Tree) put(w write, staged string) error {
 		return nil
 	}
 	if w.old.blob == nil {
+		// A run that was stopped may have left empty folders in the file's place.
+		for dir := range t.state.Folders {
+			if strings.HasPrefix(dir+"/", w.path+"/") {
+				t.prune(dir, false)
+			}
+		}
 		if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
 			return err
 		}

@@ -12,11 +12,10 @@ import (
 func init() { verbs = append(verbs, diffCommand) }
 
 func diffCommand(a *app) *cobra.Command {
-	return stackCommand(&stackFlags{app: a, treeSuffices: true}, &cobra.Command{
-		Use:         "diff [FILE...]",
-		Short:       "Show your edits that are in no patch yet",
-		Example:     "  crpatch diff\n  crpatch diff --tree src net/base/features.cc",
-		Annotations: map[string]string{readsOnly: "yes"},
+	return stackCommand(&stackFlags{app: a, treeSuffices: true, noSeries: true, readsOnly: true}, &cobra.Command{
+		Use:     "diff [FILE...]",
+		Short:   "Show your edits that are in no patch yet",
+		Example: "  crpatch diff\n  crpatch diff --tree src net/base/features.cc",
 	}, func(s *stack.Stack, args []string) error {
 		paths, err := treePaths(s, args)
 		if err != nil {

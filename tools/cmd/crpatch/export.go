@@ -11,15 +11,14 @@ import (
 func init() { verbs = append(verbs, exportCommand) }
 
 func exportCommand(a *app) *cobra.Command {
-	return stackCommand(&stackFlags{app: a}, &cobra.Command{
+	return stackCommand(&stackFlags{app: a, readsOnly: true}, &cobra.Command{
 		Use:   "export FOLDER [FILE...]",
 		Short: "Turn the series into git commits",
 		Long: "Export makes a small git repository with the files that the series touches, and any that\n" +
-			"you name: unpatched at the tag 'base', then a commit for each patch. Rework the commits\n" +
+			"you name: as they were, at the tag 'unpatched', then a commit for each patch. Rework the commits\n" +
 			"with git, and bring them back with 'crpatch import'.",
-		Example:     "  crpatch export ../series\n  git -C ../series rebase -i base\n  crpatch import ../series",
-		Args:        cobra.MinimumNArgs(1),
-		Annotations: map[string]string{readsOnly: "yes"},
+		Example: "  crpatch export ../series\n  git -C ../series rebase -i unpatched\n  crpatch import ../series",
+		Args:    cobra.MinimumNArgs(1),
 	}, func(s *stack.Stack, args []string) error {
 		extra, err := treePaths(s, args[1:])
 		if err != nil {

@@ -11,7 +11,7 @@ func init() { verbs = append(verbs, importCommand) }
 func importCommand(a *app) *cobra.Command {
 	var base string
 	var dryRun bool
-	cmd := stackCommand(&stackFlags{app: a}, &cobra.Command{
+	cmd := stackCommand(&stackFlags{app: a, starts: true}, &cobra.Command{
 		Use:   "import FOLDER",
 		Short: "Turn git commits into the series",
 		Long: "Import makes the series match a repository's commits from the base to HEAD, in their\n" +

@@ -36,7 +36,7 @@ func lintCommand(a *app) *cobra.Command {
 		}
 		return err
 	}
-	f := &stackFlags{app: a}
+	f := &stackFlags{app: a, readsOnly: true}
 	cmd := stackCommand(f, &cobra.Command{
 		Use:   "lint",
 		Short: "Find orphans, duplicates, missing descriptions and stale offsets",
@@ -44,8 +44,7 @@ func lintCommand(a *app) *cobra.Command {
 			"It exits with 1 on findings, and with 2 if one of them is a conflict.",
 		Example: "  crpatch lint\n" +
 			"  crpatch lint --patches patches --tree src --ignore description",
-		Args:        cobra.NoArgs,
-		Annotations: map[string]string{readsOnly: "yes"},
+		Args: cobra.NoArgs,
 	}, func(s *stack.Stack, _ []string) error {
 		findings, err := s.Lint()
 		if err != nil {

@@ -15,7 +15,7 @@ func init() { verbs = append(verbs, newCommand) }
 func newCommand(a *app) *cobra.Command {
 	var after string
 	var paragraphs []string
-	f := &stackFlags{app: a}
+	f := &stackFlags{app: a, starts: true}
 	cmd := stackCommand(f, &cobra.Command{
 		Use:   "new NAME [FILE...]",
 		Short: "Start a patch",

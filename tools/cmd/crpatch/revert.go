@@ -14,7 +14,7 @@ func init() { verbs = append(verbs, revertCommand) }
 
 func revertCommand(a *app) *cobra.Command {
 	var opts tree.Options
-	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true}, &cobra.Command{
+	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true, noSeries: true}, &cobra.Command{
 		Use:   "revert [FILE...]",
 		Short: "Take all patches off the tree, or your edits out of some files",
 		Long: "Revert restores every patched file. Build folders and other files stay.\n" +

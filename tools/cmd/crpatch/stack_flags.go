@@ -11,6 +11,7 @@ import (
 	"pagelength/tools/patch"
 	"pagelength/tools/project"
 	"pagelength/tools/series"
+	"pagelength/tools/source/existing"
 	"pagelength/tools/stack"
 	"pagelength/tools/tree"
 )
@@ -22,8 +23,10 @@ type stackFlags struct {
 	patches     []string
 	tree        string
 	skipMissing bool
-	// treeSuffices is set for verbs that can use the tree's copy of the series.
-	treeSuffices bool
+
+	// What the verb is like: it can use the tree's copy of the series, it has no
+	// use for the series at all, it may start one, it writes no source file.
+	treeSuffices, noSeries, starts, readsOnly bool
 }
 
 // stackCommand makes cmd run with the stack open.
@@ -60,6 +63,11 @@ func (f *stackFlags) config(cmd *cobra.Command) (c stack.Config, unlock func(), 
 	case len(f.patches) == 0 && f.treeSuffices:
 		return c, unlock, nil
 	}
+	if f.starts && len(f.patches) > 0 {
+		if err := series.Start(f.patches[len(f.patches)-1]); err != nil {
+			return c, nil, err
+		}
+	}
 	for i, dir := range f.patches[:max(len(f.patches)-1, 0)] {
 		below, err := series.Load(dir)
 		if err != nil {
@@ -79,26 +87,33 @@ func (f *stackFlags) projectConfig(cmd *cobra.Command, c stack.Config) (_ stack.
 	if done, err := p.CheckedOut(); err != nil {
 		return c, nil, err
 	} else if !done {
-		return c, nil, errors.New("Chromium is not checked out; run 'crpatch checkout', or name plain folders with --patches and --tree") //nolint:staticcheck // Chromium is a name.
+		return c, nil, errors.New("the project has no tree yet; run 'crpatch checkout', or name plain folders with --patches and --tree")
 	}
-	layers, err := p.Layers()
-	if err != nil {
-		return c, nil, err
+	if c.Root = p.Tree(); f.starts {
+		if err := series.Start(p.Patches()); err != nil {
+			return c, nil, err
+		}
 	}
-	c.Root, c.Below, c.Own = p.Tree(), layers[:len(layers)-1], layers[len(layers)-1].Series
-	c.Source = func(paths []string) (map[string]*patch.Blob, error) {
-		return p.ReadPristine(cmd.Context(), paths, f.stderr)
+	if !f.noSeries {
+		layers, err := p.Layers()
+		if err != nil {
+			return c, nil, err
+		}
+		c.Below, c.Own = layers[:len(layers)-1], layers[len(layers)-1].Series
+	}
+	// A tree that the user brought is its own source, edits and all.
+	if p.Source().Name() != existing.Name {
+		c.Source = func(paths []string) (map[string]*patch.Blob, error) {
+			return p.ReadPristine(cmd.Context(), paths, f.stderr)
+		}
 	}
 	// Reading goes on while a build holds the project.
-	if cmd.Annotations[readsOnly] != "" {
+	if f.readsOnly {
 		return c, func() {}, nil
 	}
 	unlock, err = p.Lock()
 	return c, unlock, err
 }
-
-// readsOnly marks a verb that writes no source file.
-const readsOnly = "reads-only"
 
 // series loads the series to work on.
 func (f *stackFlags) series() (*series.Series, error) {

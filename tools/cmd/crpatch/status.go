@@ -14,12 +14,11 @@ func init() { verbs = append(verbs, statusCommand) }
 
 func statusCommand(a *app) *cobra.Command {
 	var all, noScan bool
-	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true}, &cobra.Command{
-		Use:         "status",
-		Short:       "Show which patches are applied, and which files you have edited",
-		Example:     "  crpatch status\n  crpatch status --all --patches patches --tree src",
-		Args:        cobra.NoArgs,
-		Annotations: map[string]string{readsOnly: "yes"},
+	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true, readsOnly: true}, &cobra.Command{
+		Use:     "status",
+		Short:   "Show which patches are applied, and which files you have edited",
+		Example: "  crpatch status\n  crpatch status --all --patches patches --tree src",
+		Args:    cobra.NoArgs,
 	}, func(s *stack.Stack, _ []string) error {
 		status, err := s.Status(!noScan)
 		if err != nil {
