@@ -57,7 +57,7 @@ type view struct {
 func newDesk(db *studydb.DB, opts DeskOptions) (d *desk, err error) {
 	d = &desk{DeskOptions: opts, db: db, opened: map[view]bool{}}
 	d.show = d.showInBrowser
-	if d.Grader = graderName(d.Grader); d.Grader == "" || d.Stay <= 0 {
+	if d.Grader = foldName(d.Grader); d.Grader == "" || d.Stay <= 0 {
 		return nil, errors.New("give the grader's name with --grader, and a stay above 0")
 	}
 	if d.picks, err = db.Picks(); err != nil {

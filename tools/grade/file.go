@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"pagelength/tools/sheet"
 	"pagelength/tools/studydb"
 )
@@ -24,11 +26,7 @@ var columnNames = map[string]string{
 	"note": "note", "notes": "note", "comment": "note", "comments": "note",
 }
 
-var (
-	notLetters = regexp.MustCompile(`\(.*\)|[^a-z]`)
-	// A spreadsheet may show a whole number as 2.0 or 2,00.
-	scoreText = regexp.MustCompile(`^'?0*([123])([.,]0*)?$`)
-)
+var notLetters = regexp.MustCompile(`\(.*\)|[^a-z]`)
 
 // header says where a table has its columns.
 type header struct {
@@ -78,8 +76,8 @@ func (h *header) grade(row sheet.Row) (studydb.Grade, error) {
 		return sheet.Plain(row.Cell(h.columns[name]))
 	}
 	g := studydb.Grade{
-		Grader: graderName(cell("grader")), Pick: studydb.Pick{Page: cell("page"), Frame: cell("frame")},
-		Policy: strings.ToLower(cell("policy")), Note: cell("note"),
+		Grader: foldName(cell("grader")), Pick: studydb.Pick{Page: cell("page"), Frame: cell("frame")},
+		Policy: foldName(cell("policy")), Note: cell("note"),
 	}
 	if extra := row.Cells[min(len(h.Cells), len(row.Cells)):]; strings.Join(extra, "") != "" {
 		if !h.has("note") || h.columns["note"] != len(h.Cells)-1 {
@@ -92,16 +90,19 @@ func (h *header) grade(row sheet.Row) (studydb.Grade, error) {
 			return g, fmt.Errorf("the %s is empty; fill it in, or delete the row", name)
 		}
 	}
-	m := scoreText.FindStringSubmatch(cell("score"))
-	if m == nil {
+	// A spreadsheet may show a whole number as 2.0, 2,00 or '2.
+	score, _ := strconv.ParseFloat(strings.NewReplacer(",", ".", "'", "").Replace(foldName(cell("score"))), 64)
+	if score != 1 && score != 2 && score != 3 {
 		return g, fmt.Errorf("the score %.40q is not 1, 2 or 3", cell("score"))
 	}
-	g.Score = int(m[1][0] - '0')
+	g.Score = int(score)
 	return g, nil
 }
 
-// graderName keeps one person from counting as two.
-func graderName(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
+// foldName keeps two ways of typing a name from counting as two names.
+func foldName(name string) string {
+	return strings.TrimRight(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " ")), ".")
+}
 
 // Import stores the grades in a table, all or none, and returns their number.
 func Import(db *studydb.DB, path string) (int, error) {
@@ -154,8 +155,18 @@ func completer(db *studydb.DB) (func(*studydb.Grade) error, error) {
 	if err != nil {
 		return nil, err
 	}
-	picks, err := db.Picks()
+	grades, err := db.Grades()
+	if err != nil {
+		return nil, err
+	}
 	names := policyNames(policies)
+	// Graders may have been served other policies than were crawled.
+	for _, g := range grades {
+		if len(names) > 0 && !slices.Contains(names, g.Policy) {
+			names = append(names, g.Policy)
+		}
+	}
+	picks, err := db.Picks()
 	return func(g *studydb.Grade) error {
 		if len(names) > 0 && !slices.Contains(names, g.Policy) {
 			return fmt.Errorf("the study has no policy %.40q; it has %s", g.Policy, strings.Join(names, ", "))

@@ -72,7 +72,7 @@ func TestUndefinedAgreement(t *testing.T) {
 	if r := Tally(grades); *r.Agreement != 1 || r.Kappa != nil {
 		t.Error("with one score throughout:", r.Summary())
 	}
-	if r := Tally(grades[:1]); r.Agreement != nil {
+	if r := Tally(grades[:1]); r.Agreement != nil || r.Unpaired != 1 {
 		t.Error("with one grader:", r.Summary())
 	}
 }
@@ -86,7 +86,7 @@ func TestImportAsPeopleSave(t *testing.T) {
 	}
 	for _, text := range []string{
 		exported.String(),
-		"grader,page,policy,score,note\nZoë,https://a.test/,blocking,3,=blank, no video",
+		"grader,page,policy,score,note\nZoe\u0308,https://a.test/,blocking,3,=blank, no video",
 		"sep=;\r\nRound 1;;\r\n\r\nScore (1-3);Grader;Page URL;Policy;Notes\r\n3,0; Zo\xeb ;https://a.test/;Blocking;=blank, no video\r\n;;;;\r\n",
 	} {
 		if got, err := importText(t, text); err != nil || !slices.Equal(got, want) {

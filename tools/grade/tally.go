@@ -13,6 +13,8 @@ type Results struct {
 	Graders []string `json:"graders"`
 	// Compared counts the pairs of scores for one page under one policy.
 	Compared int `json:"compared"`
+	// Unpaired counts the scores that no other grader's can be compared with.
+	Unpaired int `json:"unpaired"`
 	// Agreement is the share of equal pairs. It is nil if there are none.
 	Agreement *float64 `json:"agreement"`
 	// Kappa is Cohen's; with more than two graders, the mean over each two. It is
@@ -41,7 +43,9 @@ type item struct {
 // Tally computes the results of all grades.
 func Tally(grades []studydb.Grade) Results {
 	scores, worst := map[string]map[item]int{}, map[string]map[studydb.Pick]int{}
+	scorers := map[item]int{}
 	for _, g := range grades {
+		scorers[item{g.Pick, g.Policy}]++
 		if scores[g.Grader] == nil {
 			scores[g.Grader] = map[item]int{}
 		}
@@ -58,6 +62,11 @@ func Tally(grades []studydb.Grade) Results {
 			byScore[score]++
 		}
 		r.Breakage = append(r.Breakage, Breakage{policy, len(worst[policy]), byScore[2] + byScore[3], byScore[3]})
+	}
+	for _, n := range scorers {
+		if n == 1 {
+			r.Unpaired++
+		}
 	}
 	var agreed, kappas int
 	var kappaSum float64
@@ -108,5 +117,9 @@ func (r Results) Summary() string {
 	if r.Kappa != nil {
 		kappa = fmt.Sprintf("%.2f", *r.Kappa)
 	}
-	return fmt.Sprintf("Agreement is %.2f%% over %d pairs of scores; Cohen's kappa is %s.", 100**r.Agreement, r.Compared, kappa)
+	text := fmt.Sprintf("Agreement is %.2f%% over %d pairs of scores; Cohen's kappa is %s.", 100**r.Agreement, r.Compared, kappa)
+	if r.Unpaired > 0 {
+		text += fmt.Sprintf(" %d scores have no second grader for the same page, frame and policy.", r.Unpaired)
+	}
+	return text
 }

@@ -2,6 +2,7 @@ package metrics
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -33,7 +34,7 @@ func (r *Result) CompareWithPaper() []Check {
 	detail := func(values [4]float64) string {
 		var parts []string
 		for i, name := range order {
-			parts = append(parts, fmt.Sprintf("%s %.4g", name, values[i]))
+			parts = append(parts, fmt.Sprint(name, " ", math.Round(values[i]*1000)/1000))
 		}
 		return strings.Join(parts, ", ")
 	}

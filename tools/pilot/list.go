@@ -25,6 +25,12 @@ type List struct {
 // maxHeading is the number of lines in which the first entry must come.
 const maxHeading = 30
 
+var (
+	comment = regexp.MustCompile(`^"?#`)
+	// A rank that became #REF! or #N/A does not make its row a comment.
+	spreadsheetError = regexp.MustCompile(`^"?#([A-Z/0]+[!?]|N/A)"?[,;\t|]`)
+)
+
 // ReadList reads a Tranco file, any table with a column of domains or URLs, or
 // a plain list of them. It stops after top entries, unless that is zero.
 func ReadList(path string, top int) (*List, error) {
@@ -41,7 +47,7 @@ func ReadList(path string, top int) (*List, error) {
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSpace(line)
-		if strings.Trim(line, sheet.Separators+`" `) == "" || strings.HasPrefix(strings.TrimPrefix(line, `"`), "#") {
+		if strings.Trim(line, sheet.Separators+`" `) == "" || comment.MatchString(line) && !spreadsheetError.MatchString(line) {
 			continue
 		}
 		if shape == nil {

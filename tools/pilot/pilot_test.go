@@ -49,6 +49,7 @@ func TestReadListAsPeopleSave(t *testing.T) {
 		"\xff\xfea\x00.\x00t\x00e\x00s\x00t\x00\r\x00b\x00.\x00t\x00e\x00s\x00t\x00",
 		"# ours\nhttps://a.test/#top\na.test\nb.test  # the second\n",
 		"url,rank\nhttps://a.test/,1\nhttps://b.test/,2\n",
+		"#REF!,a.test\n2,b.test\n",
 		"1 a.test\n2 b.test\n",
 		"a.test\t1\nb.test\t2\n",
 	} {

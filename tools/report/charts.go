@@ -17,7 +17,7 @@ const (
 )
 
 // palette is Okabe and Ito's, which colour-blind readers can tell apart.
-var palette = []string{"#d55e00", "#e69f00", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#777777"}
+var palette = []string{"#e69f00", "#56b4e9", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#777777"}
 
 type chart struct {
 	Title, Caption, XLabel, YLabel string
@@ -48,7 +48,7 @@ func (r *Report) newLine(policy, profile string, data [][2]float64) line {
 	i := slices.IndexFunc(r.Policies, func(p metrics.Policy) bool { return p.Name == policy })
 	// Policies often tie. Each is drawn thinner than the last, so that all show.
 	return line{
-		Profile: profile, Policy: policy, Colour: palette[i%len(palette)], Width: max(1.5, 6-1.5*float64(i)),
+		Profile: profile, Policy: policy, Colour: palette[i%len(palette)], Width: max(1.5, 10-3*float64(i)),
 		Dashed: profile != r.Policies[i].Profiles[0] && policy != r.Settings.Baseline, data: data,
 	}
 }

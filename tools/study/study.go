@@ -35,6 +35,8 @@ type Options struct {
 	Sites, Jobs int
 	// Quiet is how long a loaded page must do nothing for its visit to end.
 	Quiet time.Duration
+	// Lean runs the browser's GPU and network services inside its main process.
+	Lean bool
 	// Fresh sets aside an earlier crawl that would otherwise be resumed.
 	Fresh bool
 	// Log gets the progress.
@@ -144,10 +146,14 @@ func (s *study) crawl(ctx context.Context, db *studydb.DB) (crawl.Summary, error
 	}
 	// A visit ends when its page is quiet, so these only catch a hang.
 	limit := browser.Scale(3 * time.Minute)
+	flags := server.Flags()
+	if s.Lean {
+		flags = append(flags, leanFlags...)
+	}
 	return crawl.Run(ctx, db, crawl.Options{
 		URLs: found.URLs, Policies: s.policies, Profiles: s.profiles, Passes: synthweb.Passes, Jobs: s.Jobs,
 		Timing: crawl.Timing{Navigation: limit, Dwell: limit, Quiet: s.Quiet},
-		Flags:  slices.Concat(server.Flags(), leanFlags), Log: s.Log,
+		Flags:  flags, Log: s.Log,
 	})
 }
 

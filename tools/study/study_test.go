@@ -73,7 +73,7 @@ func TestImitatedPoliciesScoreTheTruth(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := study{
-		Options: Options{Out: t.ArtifactDir(), Sites: everyWidget, Jobs: 4, Quiet: 400 * time.Millisecond, Log: t.Output()},
+		Options: Options{Out: t.ArtifactDir(), Sites: everyWidget, Jobs: 4, Lean: true, Quiet: 400 * time.Millisecond, Log: t.Output()},
 		web:     web, handler: imitate(web.Handler()), policies: policies, profiles: 1, rules: map[string]synthweb.Rules{},
 	}
 	for i, name := range crawl.PolicyNames {

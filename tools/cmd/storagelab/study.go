@@ -52,6 +52,7 @@ func (l *lab) study() *cobra.Command {
 	// One more than the cores, as a visit spends a part of its time waiting.
 	flags.IntVarP(&opts.Jobs, "jobs", "j", runtime.NumCPU()+1, "browsers at once")
 	flags.DurationVar(&opts.Quiet, "quiet", 400*time.Millisecond, "end a visit once its page has done nothing for this long")
+	flags.BoolVar(&opts.Lean, "lean", true, "save processes by running the GPU and network services inside the browser's own")
 	flags.BoolVar(&opts.Fresh, "fresh", false, "set aside an earlier crawl of this build, and start again")
 	return cmd
 }
