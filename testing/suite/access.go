@@ -4,6 +4,10 @@ package suite
 
 import "pagelength/tools/cdp"
 
+// grantedJar is what a third party gets with a grant, which blocking and
+// site-keyed do not honour.
+var grantedJar = freshJar.but(PageLength, "real")
+
 // grant stands for the user's answer to the prompt: third may use its real
 // storage under top.
 func (r *run) grant(top, third site, setting string) {
@@ -42,9 +46,9 @@ func storageAccess(r *run) {
 	r.check("with a grant but no call, T's fetch", frame.jar(r.T), freshJar)
 	granted := func(answer string) want { return always(answer).but(Blocking, "").but(SiteKeyed, "") }
 	r.check("with a grant, the call", frame.requestAccess(address), granted("resolved"))
-	r.check("with a grant, T's fetch", frame.jar(r.T), granted("real"))
-	r.check("with a grant, T's document.cookie", frame.scriptJar("cookies"), granted("real"))
-	r.check("with a grant, T's WebSocket", frame.socketJar(r.T), granted("real"))
+	r.check("with a grant, T's fetch", frame.jar(r.T), grantedJar)
+	r.check("with a grant, T's document.cookie", frame.scriptJar("cookies"), grantedJar)
+	r.check("with a grant, T's WebSocket", frame.socketJar(r.T), grantedJar)
 	r.check("with a grant, T's real localStorage", handle(frame), granted(shared))
 	onward := r.probe(r.U)
 	frame.do("request", "fetch", r.T.url("to", onward.url))
@@ -67,5 +71,5 @@ func popupLogin(r *run) {
 	r.check("the frame after the popup closed", frame.jar(r.T), freshJar)
 	r.grant(r.A, r.T, "granted")
 	frame.requestAccess(address)
-	r.check("the frame once access is granted", frame.jar(r.T), always("real").but(Blocking, "").but(SiteKeyed, ""))
+	r.check("the frame once access is granted", frame.jar(r.T), grantedJar)
 }

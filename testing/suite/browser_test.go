@@ -108,10 +108,11 @@ var keepsWorking = []string{
 
 func TestStock(t *testing.T) {
 	opts := asStock(t)
-	result := playAll(t, opts, scenarios)
 	if opts.Expect != Stock {
-		return
+		playAll(t, opts, scenarios[:1])
+		t.Skipf("skipped all but the matrix: %s blocks third-party cookies; install chromium-headless-shell", opts.Browser)
 	}
+	result := playAll(t, opts, scenarios)
 	// Every other scenario must be able to tell a browser that leaks from ours.
 	for _, o := range result.Outcomes {
 		if o.judge(PageLength); o.Status == Passed && !slices.Contains(keepsWorking, o.Name) {

@@ -191,6 +191,6 @@ func crossSiteAPIs(r *run) {
 	var present map[string]bool
 	r.open(r.A.page()).frame(r.T).get(&present, "crossSiteAPIs")
 	for _, name := range []string{"Topics", "Shared Storage", "Protected Audience", "Attribution Reporting", "Private State Tokens"} {
-		r.check(name, either(present[name], "on", "off"), want{}.but(PageLength, "off"))
+		r.check(name, either(present[name], "on", "off"), want{"", "off", "off", "off"})
 	}
 }

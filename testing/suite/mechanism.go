@@ -34,6 +34,8 @@ type span struct{ least, most distance }
 
 func exactly(d distance) span { return span{d, d} }
 
+var maybeAnywhere = span{sameSite, anywhere}
+
 // reach has a span for each policy, in want's order.
 type reach [len(policies)]span
 
@@ -43,7 +45,7 @@ var (
 	storageReach     = reach{exactly(anywhere), exactly(nowhere), exactly(sameSite), exactly(samePage), exactly(sameSite), exactly(sameSite)}
 	// All four policies split the network's state by top-level site. Of stock
 	// builds the desktop browser does, and the headless shell does not.
-	networkReach = reach{exactly(sameSite), {nowhere, samePage}, exactly(sameSite), exactly(samePage), {sameSite, anywhere}, {sameSite, anywhere}}
+	networkReach = reach{exactly(sameSite), {nowhere, samePage}, exactly(sameSite), exactly(samePage), maybeAnywhere, maybeAnywhere}
 	cacheReach   = networkReach.but(PageLength, span{nowhere, samePage})
 )
 
@@ -82,18 +84,20 @@ var mechanisms = []mechanism{
 	{"indexeddb", storageReach, 0},
 	{"cache-storage", storageReach, 0},
 	{"opfs", storageReach, 0},
-	{"legacy-file-system", storageReach, 0},
+	// The series cannot keep this one off the disk, and so refuses it.
+	{"legacy-file-system", storageReach.but(PageLength, span{nowhere, samePage}), 0},
 	{"bucket", storageReach, 0},
 	{"shared-worker", storageReach, 0},
 	{"service-worker", storageReach, 0},
 	{"broadcast-channel", storageReach, live},
 	{"web-lock", storageReach, live},
-	{"blob-url", storageReach, live},
+	// A blob URL stores nothing, so blocking need not break it.
+	{"blob-url", storageReach.but(Blocking, span{nowhere, samePage}), live},
 	{"http-cache", cacheReach, served},
 	{"etag", cacheReach, served},
-	// Under permissive, Blink's memory cache serves every page in a process.
-	{"script-cache", cacheReach.but(Permissive, span{sameSite, anywhere}), served},
-	{"http-auth", networkReach.but(StockCookiesBlocked, exactly(nowhere)), 0},
+	// Without load keys, Blink's memory cache serves every page in a process.
+	{"script-cache", cacheReach.but(Permissive, maybeAnywhere).but(SiteKeyed, maybeAnywhere), served},
+	{"http-auth", networkReach.but(Permissive, maybeAnywhere).but(StockCookiesBlocked, exactly(nowhere)), 0},
 	{"socket", networkReach, served},
 	{"tls-session", networkReach, served},
 }
@@ -176,12 +180,6 @@ type tokens struct {
 }
 
 func (t tokens) token(m mechanism) string { return t.id + "-" + m.name }
-
-// only narrows the tokens to some mechanisms.
-func (t tokens) only(names ...string) tokens {
-	t.mechanisms = named(names...)
-	return t
-}
 
 func (n node) probeTokens(action string, t tokens, order []mechanism) (found findings) {
 	var names []string

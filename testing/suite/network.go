@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"pagelength/tools/browser"
+	"pagelength/tools/cdp"
 	"pagelength/tools/loopback"
 )
 
@@ -65,7 +66,7 @@ func firstPartyUnchanged(r *run) {
 
 func requestKinds(r *run) {
 	page := r.openTracked()
-	sure := []string{"script", "fetch", "xhr", "image", "style", "media", "beacon", "event-source", "websocket", "preload"}
+	sure := []string{"script", "fetch", "xhr", "image", "style", "beacon", "event-source", "websocket", "preload"}
 	for _, from := range []struct {
 		name string
 		node node
@@ -78,18 +79,36 @@ func requestKinds(r *run) {
 			r.check(kind+" from "+from.name, p.jar(), pageJar)
 		}
 	}
-	// Some distributions turn pings off.
-	ping := r.probe(r.T)
-	page.do("request", "ping", ping.url)
-	r.checkIfSent("ping from A", r.jarsIfSent(ping)[0], pageJar)
+	// A build may lack media, and some distributions turn pings off.
+	for _, kind := range []string{"media", "ping"} {
+		p := r.probe(r.T)
+		page.do("request", kind, p.url)
+		r.checkIfSent(kind+" from A", r.jarsIfSent(p)[0], pageJar)
+	}
 
-	// The page is held back, since a hint that arrives with it is ignored.
-	hinted := r.probe(r.T)
+	// Stock Chromium now and then ignores a hint.
+	jar := notSent
+	for try := 0; try < 3 && jar == notSent; try++ {
+		jar = page.followHinted(r.probe(r.T))
+	}
+	r.checkIfSent("an early hint for the next page", jar, laterJar)
+}
+
+// followHinted goes to a page of A that an early hint precedes, and returns the
+// hinted request's cookies. The page is held back to give the hint time.
+func (n node) followHinted(hinted probe) (jar string) {
+	r := n.r
 	next := r.probe(r.A, "as", "page", "hold", "", "hint", hinted.url)
-	page.do("follow", next.url)
-	next.request()
-	r.checkIfSent("an early hint for the next page", r.jarsIfSent(hinted)[0], laterJar)
-	r.web.Release(next.tag)
+	r.step("follow a link", func(ctx context.Context) error {
+		return n.tab.Load(ctx, func() error {
+			n.tab.Send("Page.navigate", cdp.Params{"url": next.url})
+			next.request()
+			jar = r.jarsIfSent(hinted)[0]
+			r.web.Release(next.tag)
+			return nil
+		})
+	})
+	return jar
 }
 
 func speculativeRequests(r *run) {

@@ -3,7 +3,6 @@ package suite
 // These scenarios are small pages of kinds that storage policies have broken.
 
 import (
-	"context"
 	"strings"
 
 	"pagelength/tools/browser"
@@ -34,46 +33,6 @@ func workerRoute(r *run) {
 	_, thrown := frame.worker("service", "/agent.js")
 	r.check("a URL that only the worker answers", route(frame), needsStorage, thrown)
 	r.check("that URL after a reload", route(page.reload().frame(r.T)), needsStorage.but(PageLength, broken))
-}
-
-// workerDeleted asks the browser, since a page cannot see another load's worker.
-func workerDeleted(r *run) {
-	page := r.open(r.A.page())
-	page.frame(r.T).store(named("service-worker"))
-	before := page.hasRegistration(r.T)
-	r.check("the registration while the page lives", yesNo(before), always("yes").but(Blocking, "no"))
-	page.reload()
-	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
-	r.check("the registration after a reload", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
-}
-
-// hasRegistration reports whether a site has a service worker under any key.
-func (n node) hasRegistration(s site) (found bool) {
-	n.r.step("list service workers", func(ctx context.Context) error {
-		events := n.tab.Events("ServiceWorker.workerRegistrationUpdated")
-		defer events.Close()
-		if err := n.tab.Call(ctx, "ServiceWorker.enable", nil, nil); err != nil {
-			return err
-		}
-		event, err := events.Next(ctx)
-		if err != nil {
-			return err
-		}
-		var update struct {
-			Registrations []struct {
-				ScopeURL  string
-				IsDeleted bool
-			}
-		}
-		if err := event.Decode(&update); err != nil {
-			return err
-		}
-		for _, registration := range update.Registrations {
-			found = found || (strings.HasPrefix(registration.ScopeURL, string(s)) && !registration.IsDeleted)
-		}
-		return n.tab.Call(ctx, "ServiceWorker.disable", nil, nil)
-	})
-	return found
 }
 
 func workerDatabase(r *run) {

@@ -49,6 +49,7 @@ var scenarios = []Scenario{
 
 	{"cross-site-apis", "APIs with cross-site state of their own are off", crossSiteAPIs},
 	{"worker-deleted", "A third party's service worker is deleted at page end", workerDeleted},
+	{"worker-swept", "One that a kill left on disk is deleted at the next start", workerSwept},
 	{"unknown-policy", "A mistyped policy stops the browser", unknownPolicy},
 
 	{"page-socket-session", "A WebSocket handshake sets a cookie that a second socket needs", socketSession},

@@ -3,6 +3,13 @@ package suite
 // These scenarios cover shared and service workers, which outlive a frame and
 // may serve several.
 
+import (
+	"context"
+	"strings"
+
+	"pagelength/tools/browser"
+)
+
 func thirdPartyWorkers(r *run) {
 	frame := r.openTracked().frame(r.T)
 	for _, kind := range []string{"shared", "service"} {
@@ -40,3 +47,56 @@ func firstPartyWorkers(r *run) {
 }
 
 func (n node) socketJar(s site) string { return jarOf([]string{n.text("socketText", s.url())}) }
+
+// workerDeleted asks the browser, since a page cannot see another load's worker.
+func workerDeleted(r *run) {
+	page := r.open(r.A.page())
+	page.frame(r.T).store(named("service-worker"))
+	before := page.hasRegistration(r.T)
+	r.check("the registration while the page lives", yesNo(before), always("yes").but(Blocking, "no"))
+	page.reload()
+	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
+	r.check("the registration after a reload", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
+}
+
+func workerSwept(r *run) {
+	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	page := r.open(r.A.page())
+	page.frame(r.T).store(named("service-worker"))
+	page.storeReal(named("service-worker"))
+	r.browser.Kill()
+	r.ownBrowser(browser.Options{Profile: r.browser.Profile})
+	page = r.open(r.C.page())
+	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
+	r.check("T's registration after kill -9 and a start", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
+	r.check("A's registration after kill -9 and a start", yesNo(page.hasRegistration(r.A)), always("yes"))
+}
+
+// hasRegistration reports whether a site has a service worker under any key.
+func (n node) hasRegistration(s site) (found bool) {
+	n.r.step("list service workers", func(ctx context.Context) error {
+		events := n.tab.Events("ServiceWorker.workerRegistrationUpdated")
+		defer events.Close()
+		if err := n.tab.Call(ctx, "ServiceWorker.enable", nil, nil); err != nil {
+			return err
+		}
+		event, err := events.Next(ctx)
+		if err != nil {
+			return err
+		}
+		var update struct {
+			Registrations []struct {
+				ScopeURL  string
+				IsDeleted bool
+			}
+		}
+		if err := event.Decode(&update); err != nil {
+			return err
+		}
+		for _, registration := range update.Registrations {
+			found = found || (strings.HasPrefix(registration.ScopeURL, string(s)) && !registration.IsDeleted)
+		}
+		return n.tab.Call(ctx, "ServiceWorker.disable", nil, nil)
+	})
+	return found
+}

@@ -21,7 +21,7 @@ func scripted(t *testing.T, script map[string][]string) *Conn {
 		if err != nil {
 			return
 		}
-		defer socket.CloseNow()
+		defer func() { _ = socket.CloseNow() }()
 		for {
 			var command message
 			_, data, err := socket.Read(r.Context())

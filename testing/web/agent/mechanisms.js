@@ -95,17 +95,22 @@ function listen() {
 
 /**
  * Posts a message and waits until the browser has passed it on. Anything that
- * was posted earlier has then arrived, so silence needs no timer.
+ * was posted earlier has then arrived, so silence needs no timer. A browser that
+ * drops messages is given the time of many round trips to its main thread.
  * @param {string} message
+ * @returns {Promise<boolean>} Whether a second channel in this context heard it.
  */
 async function broadcast(message) {
   const [sender, echo] = [new BroadcastChannel('tokens'), new BroadcastChannel('tokens')];
-  await new Promise(resolve => {
-    echo.onmessage = event => event.data === message && resolve();
-    sender.postMessage(message);
-  });
+  let echoed = false;
+  echo.onmessage = event => echoed ||= event.data === message;
+  sender.postMessage(message);
+  for (let trips = 0; !echoed && trips < 100; trips++) {
+    await navigator.permissions.query({name: 'geolocation'});
+  }
   sender.close();
   echo.close();
+  return echoed;
 }
 
 /** @type {(url: string, name: string) => Promise<MessagePort>} */
@@ -190,7 +195,7 @@ const mechanisms = {
     read: async token => (await navigator.serviceWorker.getRegistrations()).some(r => r.scope.includes(token)),
   },
   'broadcast-channel': {
-    write: token => broadcast(token).then(() => true),
+    write: broadcast,
     read: token => broadcast(`barrier ${Math.random()}`).then(() => heard.has(token)),
   },
   'web-lock': {
