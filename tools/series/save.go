@@ -130,7 +130,11 @@ func finishSave(dir string) error {
 			return fmt.Errorf("saving the series: %w; the next command finishes it", err)
 		}
 	}
-	return os.Remove(name)
+	// Another command that loaded the series meanwhile may have been first.
+	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
 }
 
 func writeAll(dir string, files map[string][]byte) error {

@@ -101,11 +101,11 @@ func (s *Stack) absorb(edits []patch.Change, opts RefreshOptions, result *Result
 	if err != nil {
 		return err
 	}
-	entries, above := s.own.Entries, s.above
+	entries := s.own.Entries
 	if i, err := s.own.Find(focus.Patch); err == nil && focus.Partial {
-		entries, above = entries[:i+1], nil
+		entries = entries[:i+1]
 	}
-	full, alone, err := s.histories(entries, above, result.Files)
+	full, alone, err := s.histories(entries, s.above, result.Files)
 	if err != nil {
 		return err
 	}
@@ -122,7 +122,7 @@ func (s *Stack) absorb(edits []patch.Change, opts RefreshOptions, result *Result
 	if err := full.dropFailed(r, opts.DropFailed); err != nil {
 		return err
 	}
-	changed, notes, err := s.rewrite(full, alone, r, func() error { return s.makes(full.top, entries, above) })
+	changed, notes, err := s.rewrite(full, alone, r, func() error { return s.makes(full.top, entries) })
 	if err != nil {
 		return err
 	}
@@ -157,8 +157,8 @@ func (h *history) checkNoReset(edits []patch.Change) error {
 }
 
 // makes checks that the entries, between the other layers, give these files.
-func (s *Stack) makes(want map[string]*patch.Blob, entries []*series.Entry, above []tree.Layer) error {
-	h, err := s.replay(s.below, slices.Concat(entries, entriesOf(above)), nil)
+func (s *Stack) makes(want map[string]*patch.Blob, entries []*series.Entry) error {
+	h, err := s.replay(s.below, slices.Concat(entries, entriesOf(s.above)), nil)
 	if err != nil {
 		return err
 	}

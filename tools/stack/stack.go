@@ -137,7 +137,13 @@ func (s *Stack) applyThrough(i int) (*tree.Result, []patch.Failure, error) {
 	}
 	own := &series.Series{Entries: append(slices.Clone(s.own.Entries[:i]), &fitting)}
 	layers := append(slices.Clone(s.below), tree.Layer{Name: OwnLayer, Series: own})
-	result, err := s.tree.Apply(layers, tree.Options{SkipMissing: s.skips(), Edits: tree.Carry, Partial: true})
+	opts := tree.Options{SkipMissing: s.skips(), Edits: tree.Carry, Partial: true}
+	// The upper layers stay on if they can, which saves rebuilding their files.
+	result, err := s.tree.Apply(append(layers, s.above...), opts)
+	if _, conflict := errors.AsType[*tree.ConflictError](err); conflict && len(s.above) > 0 {
+		s.above = nil
+		result, err = s.tree.Apply(layers, opts)
+	}
 	return result, step.failures, err
 }
 

@@ -65,7 +65,13 @@ func TestRefreshAnywhere(t *testing.T) {
 		old := fmt.Sprint(own.Files())
 		s, err := Open(Config{Root: root, Own: own})
 		check(t, err)
-		result, refusal := s.Refresh(RefreshOptions{Patch: fmt.Sprint("p", r.IntN(4))})
+		target := fmt.Sprint("p", r.IntN(4))
+		if target == "p3" {
+			// Popping to the last patch must leave the upper layer on.
+			_, err := s.Edit(target, nil, true)
+			check(t, err)
+		}
+		result, refusal := s.Refresh(RefreshOptions{Patch: target})
 		left, err := s.Edits(nil)
 		check(t, err)
 		s.Close()

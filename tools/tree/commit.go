@@ -165,9 +165,10 @@ func (t *Tree) install(writes []write) (done []write, err error) {
 
 // checkUnchanged notices a file that an editor saved while the run was planned.
 func (t *Tree) checkUnchanged(w write) error {
-	now, err := os.Lstat(t.path(w.path))
-	if old := w.old.info; old == nil && (err != nil || now.IsDir()) ||
-		old != nil && err == nil && now.Size() == old.Size() && now.ModTime().Equal(old.ModTime()) {
+	// A file that cannot be looked at counts as absent, and fails at its rename.
+	now, _ := os.Lstat(t.path(w.path))
+	if old := w.old.info; old == nil && (now == nil || now.IsDir()) ||
+		old != nil && now != nil && now.Size() == old.Size() && now.ModTime().Equal(old.ModTime()) {
 		return nil
 	}
 	return fmt.Errorf("%s changed during the run; run this again", w.path)
