@@ -144,7 +144,7 @@ func (d *document) kindOf(head []token, opener string) scopeKind {
 		return namespaceScope
 	}
 	// A template's parameters say "class" before a function, too.
-	if has(head, "class", "struct", "interface") && !(has(head, "template") && has(head, "(")) {
+	if has(head, "class", "struct", "interface") && (!has(head, "template") || !has(head, "(")) {
 		return classScope
 	}
 	return bodyScope

@@ -53,6 +53,19 @@ func (x *rules) checkAlone(e change) doubt {
 	return ""
 }
 
+// checkDeclared doubts lines of ours that git would take, but that use a name
+// whose declaration upstream took out of the file.
+func (x *rules) checkDeclared(lines span) doubt {
+	code := x.ours.code(lines)
+	for i, t := range code {
+		if isName(t) && x.base.uses[t.text] > 0 && x.up.uses[t.text] == 0 && (i == 0 || !has(code[i-1:i], ".", "->", "::")) &&
+			x.base.declaresName(t.text) && !slices.Contains(declared(code), t.text) {
+			return doubtf("our lines use %s, whose declaration upstream removed", t.text)
+		}
+	}
+	return ""
+}
+
 // checkFamily doubts a statement that we add to a series of like ones, if
 // upstream gave that series a new form.
 func (x *rules) checkFamily(e change, up []change) doubt {
@@ -264,7 +277,8 @@ func (x *rules) checkAnchor(e, u change) doubt {
 		}
 	}
 	oneForOne := len(x.base.statements(u.old)) == 1 && len(x.up.statements(u.new)) == 1 && len(upNew) > 0
-	if u.kind == modified || !wraps && !(ahead && leaves(ourNew)) && !x.reappears(u.old) && (oneForOne || e.kind != inserted) {
+	guards := wraps || ahead && leaves(ourNew)
+	if u.kind == modified || !guards && !x.reappears(u.old) && (oneForOne || e.kind != inserted) {
 		return ""
 	}
 	return "upstream removed the code that our lines stand next to"

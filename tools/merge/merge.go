@@ -197,8 +197,9 @@ func (m *merger) run() {
 		case m.contested(r):
 			m.contest(r)
 		case len(r.upEdits) == 0:
-			m.take(r)
-			clean = append(clean, r)
+			if m.take(r) {
+				clean = append(clean, r)
+			}
 		default:
 			v := &verdict{splices: []splice{{at: r.up, lines: cut(m.upLines, r.up)}}}
 			v.note(Absorbed, "upstream has made the same edit")
@@ -238,19 +239,25 @@ func follow(s span, edits []edit) span {
 	return out
 }
 
-// take applies an edit of ours that upstream did not touch.
-func (m *merger) take(r region) {
+// take applies an edit of ours that upstream did not touch, and reports whether
+// it went in as it was.
+func (m *merger) take(r region) bool {
 	lines := cut(m.ourLines, r.ours)
-	// A file that is merged by the rules follows upstream's renames throughout.
+	// Where git would stop at the file, all of it is ours to answer for.
 	if m.rules != nil {
+		if d := m.rules.checkDeclared(r.ours); d != "" {
+			m.conflict(r, string(d), nil)
+			return false
+		}
 		if renamed := cut(m.rules.ours.lines, r.ours); !slices.Equal(lines, renamed) {
 			v := &verdict{splices: []splice{{at: r.up, lines: renamed}}}
 			m.rules.noteRenames(v, r)
 			m.accept(r, v)
-			return
+			return false
 		}
 	}
 	m.result.splices = append(m.result.splices, splice{at: r.up, lines: lines})
+	return true
 }
 
 // maxContested is the most regions of one file that the rules try. Files with more

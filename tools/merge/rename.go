@@ -82,7 +82,7 @@ func renamedType(from, to string) bool {
 
 func (d *document) declaresName(name string) bool {
 	for i, t := range d.tokens {
-		if t.text == name && declares(d.tokens, i) {
+		if t.text == name && (declares(d.tokens, i) || has(d.in(span{int(t.line), int(t.line) + 1})[:1], "using") && has(d.tokens[i+1:min(i+2, len(d.tokens))], ";")) {
 			return true
 		}
 	}

@@ -101,7 +101,9 @@ func (f *fileMerge) judge(out patch.Change) {
 // merge returns upstream's file, which may be absent, with the change made.
 func (f *fileMerge) merge(up *patch.Blob) *patch.Blob {
 	base, ours, holds := f.change.Old, f.change.New, f.holds[f.source]
-	switch {
+	switch line := foreignSyntax(f.source, f.input(up)); {
+	case line != "" && up != nil && len(holds) == 0:
+		return f.whole(up, "upstream converted the file, and our line would mean something else there: "+line)
 	case base.Equal(up) && len(holds) == 0:
 		return ours
 	case ours.Equal(up) && len(holds) == 0:
@@ -134,11 +136,7 @@ func (f *fileMerge) merge(up *patch.Blob) *patch.Blob {
 	}
 	in := f.input(up)
 	in.Holds = holds
-	result := merge.Files(in)
-	if line := foreignSyntax(f.source, in); line != "" && len(result.Conflicts) == 0 {
-		return f.whole(up, "upstream converted the file to "+in.Path+", where our line would mean something else: "+line)
-	}
-	result = f.settle(result, up, false)
+	result := f.settle(merge.Files(in), up, false)
 	f.holds[f.change.Path] = result.Holds()
 	return &patch.Blob{Data: result.Text(), Mode: mode}
 }
@@ -168,7 +166,7 @@ var templateSyntax = regexp.MustCompile(`\[\[|\{\{|\$=|\son-[a-z-]+=|is="dom-|\$
 // foreignSyntax returns a line that we add to x.html and that would be wrong in
 // the x.html.ts that upstream made of it.
 func foreignSyntax(oldPath string, in merge.Input) string {
-	if path.Ext(oldPath) != ".html" || path.Ext(in.Path) == ".html" {
+	if path.Ext(oldPath) != ".html" || !strings.HasSuffix(in.Path, ".html.ts") {
 		return ""
 	}
 	base := tellingLines(in.Base)

@@ -118,6 +118,11 @@ func (r *run) do(ctx context.Context) (*report.Report, error) {
 		if wasKilled && r.Action != Start && s.state == nil && !s.damaged {
 			return r.completed(), nil
 		}
+		if wasKilled && r.Action == Skip && r.Patch == "" {
+			// The killed run may have been this very command, and has now dropped its patch.
+			fmt.Fprintln(r.Log, "The last run was killed and is now complete, so this one skips nothing further.")
+			r.Action = Continue
+		}
 	}
 	if r.Action == Abort {
 		return nil, r.abort()
