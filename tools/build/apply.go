@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"pagelength/tools/profile"
 	"pagelength/tools/project"
@@ -32,10 +33,21 @@ func (b *builder) apply(context.Context) error {
 	}
 	b.layers = layers[slices.IndexFunc(layers, func(l tree.Layer) bool { return l.Name == project.PatchesLayer }):]
 	result, err := tree.Apply(b.project.Tree(), layers, tree.Options{Edits: b.Edits})
-	if err == nil && len(result.Written) > 0 {
+	if err != nil {
+		return err
+	}
+	// A browser that silently lacks a patch would pass for a patched one.
+	if len(result.Unpatched) > 0 {
+		return fmt.Errorf("these files lack their patches: %s; if the tree was synced, run 'crpatch apply --edits=upstream', and else 'crpatch apply --edits=discard'",
+			strings.Join(result.Unpatched, ", "))
+	}
+	if len(result.Written) > 0 {
 		fmt.Fprintf(b.Log, "Applied %d patches, and wrote %d files\n", result.Patches, len(result.Written))
 	}
-	return err
+	if len(result.Edited) > 0 {
+		fmt.Fprintf(b.Log, "Building with your edits to %s; 'crpatch refresh' saves them in a patch\n", strings.Join(result.Edited, ", "))
+	}
+	return nil
 }
 
 // touchedSources maps the files in the project's and the profile's patches to

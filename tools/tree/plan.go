@@ -183,7 +183,7 @@ func (t *Tree) survey(patched map[string]bool, steps []step, opts Options) ([]*f
 		return nil, nil, err
 	}
 	if opts.Adopt || t.damaged {
-		before := unapply(pristine, steps)
+		before := unapply(pristine, steps, opts.Adopt)
 		for _, f := range files {
 			if original, ok := before[f.path]; ok && t.state.Files[f.path] == nil {
 				pristine[f.path], f.record.Pristine = original, versionOf(original)

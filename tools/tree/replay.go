@@ -100,8 +100,10 @@ func replay(pristine map[string]*patch.Blob, steps []step, opts Options, result 
 }
 
 // unapply returns what the files were before the steps, for those files that
-// hold all of their patches and do not take them a second time.
-func unapply(files map[string]*patch.Blob, steps []step) map[string]*patch.Blob {
+// hold all of their patches. A file may also take them a second time, as when a
+// hunk appends to its context. That one counts as patched if the caller says
+// that the tree is, or if other files show it.
+func unapply(files map[string]*patch.Blob, steps []step, patched bool) map[string]*patch.Blob {
 	before, failed, moved := maps.Clone(files), map[string]bool{}, map[string]bool{}
 	for _, s := range slices.Backward(steps) {
 		out := s.patch.Unapply(before)
@@ -116,13 +118,10 @@ func unapply(files map[string]*patch.Blob, steps []step) map[string]*patch.Blob 
 	}
 	var forward Result
 	replay(files, steps, Options{}, &forward)
-	refused := map[string]bool{}
-	for _, f := range forward.Conflicts {
-		refused[f.Path] = true
-	}
+	patched = patched || len(forward.Conflicts) > 0
 	again := replay(before, steps, Options{}, &Result{})
 	maps.DeleteFunc(before, func(path string, _ *patch.Blob) bool {
-		return failed[path] || !refused[path] && !moved[path] || !again[path].Equal(files[path])
+		return failed[path] || !patched && !moved[path] || !again[path].Equal(files[path])
 	})
 	return before
 }
