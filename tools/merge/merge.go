@@ -324,6 +324,11 @@ func (r *Result) Text() []byte {
 
 func (r *Result) render(conflict func(*Region) string) []byte {
 	var out bytes.Buffer
+	size := 1024
+	for _, line := range r.upstream {
+		size += len(line)
+	}
+	out.Grow(size + size/16)
 	write := func(lines []string) {
 		for _, line := range lines {
 			out.WriteString(line)

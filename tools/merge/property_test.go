@@ -3,6 +3,7 @@ package merge
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -140,6 +141,30 @@ func TestCleanMergesHaveGitsBytes(t *testing.T) {
 	}
 	if clean < 100 {
 		t.Errorf("only %d merges were clean", clean)
+	}
+}
+
+// Real code, cut and spliced at random, reaches rules that tidy lines do not. However
+// broken it is, a word that only one side has added must come through.
+func TestScrambledCode(t *testing.T) {
+	r, cases := rand.New(rand.NewPCG(5, 5)), loadCases(t)
+	order := slices.Sorted(maps.Keys(cases))
+	for i := range 6000 {
+		c := cases[order[i%len(order)]]
+		pool := slices.Concat(splitLines(c.in.Base), splitLines(c.in.Ours), splitLines(c.in.Upstream), []string{"\n", "}\n", "#endif\n", "// x\n"})
+		scramble := func(text []byte, word string) []byte {
+			return join(mutate(r, splitLines(text), 2, func() string {
+				line := pool[r.IntN(len(pool))]
+				return []string{line, "  " + line, strings.Replace(line, " ", "\n ", 1), strings.Replace(line, ")", ", "+word+")", 1)}[r.IntN(4)]
+			}))
+		}
+		in := Input{Path: c.in.Path, Base: c.in.Base, Ours: scramble(c.in.Ours, "onlyOurs"), Upstream: scramble(c.in.Upstream, "onlyTheirs")}
+		got := Files(in).Marked(Labels{})
+		for word, side := range map[string][]byte{"onlyOurs": in.Ours, "onlyTheirs": in.Upstream} {
+			if bytes.Count(got, []byte(word)) != bytes.Count(side, []byte(word)) {
+				t.Fatalf("%s\n-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", word, in.Base, in.Ours, in.Upstream, got)
+			}
+		}
 	}
 }
 

@@ -47,10 +47,10 @@ func (s *session) harvest(m *memory, st *state, log io.Writer) (map[string]*reco
 		switch {
 		case err != nil && !errors.Is(err, fs.ErrNotExist):
 			return nil, err
-		case err == nil && digest(data) == r.Written, len(data) == 0 && !r.Whole:
-			// A file of lines that has gone or been emptied is written again.
+		case err == nil && digest(data) == r.Written, slices.Contains(st.Skipped, r.Patch):
 			continue
-		case slices.Contains(st.Skipped, r.Patch):
+		case len(data) == 0 && !r.Whole:
+			fmt.Fprintf(log, "%s is empty or gone, which resolves nothing, so it is written again\n", shorten(s.path(r.Marker)))
 			continue
 		}
 		resolved := asSaved(data, []byte(r.Skeleton))
@@ -74,7 +74,7 @@ func (s *session) harvest(m *memory, st *state, log io.Writer) (map[string]*reco
 }
 
 // asSaved undoes what an editor did to a whole file: a byte order mark, UTF-16,
-// or other line ends. Else the patch would come to rewrite every line.
+// other line ends, or none at the end. Else the patch would come to rewrite every line.
 func asSaved(data, skeleton []byte) []byte {
 	original := bytes.Join(slices.DeleteFunc(slices.Collect(bytes.Lines(skeleton)), func(line []byte) bool { return line[0] == 0 }), nil)
 	if len(original) == 0 {
@@ -84,14 +84,21 @@ func asSaved(data, skeleton []byte) []byte {
 		content, _ := textfile.Decode(data)
 		data = []byte(content)
 	}
-	lf, crlf := []byte("\n"), []byte("\r\n")
-	switch had, has := bytes.Count(original, crlf), bytes.Count(data, crlf); {
-	case had == 0 && has == bytes.Count(data, lf):
-		return bytes.ReplaceAll(data, crlf, lf)
-	case has == 0 && had == bytes.Count(original, lf):
-		return bytes.ReplaceAll(data, lf, crlf)
+	cr, lf, crlf := []byte("\r"), []byte("\n"), []byte("\r\n")
+	eol := lf
+	if had := bytes.Count(original, crlf); had > 0 && had == bytes.Count(original, lf) {
+		eol = crlf
+	} else if bytes.Contains(original, cr) {
+		return data // its line ends were mixed to begin with
 	}
-	return data
+	if !bytes.Contains(data, lf) {
+		data = bytes.ReplaceAll(data, cr, lf)
+	}
+	data = bytes.ReplaceAll(data, crlf, lf)
+	if len(data) > 0 && bytes.HasSuffix(skeleton, lf) && !bytes.HasSuffix(data, lf) {
+		data = append(data, '\n')
+	}
+	return bytes.ReplaceAll(data, lf, eol)
 }
 
 // putMarkers writes a file for each open conflict, and takes away those that are

@@ -118,7 +118,7 @@ func TestResolvedFileAsEditorsSaveIt(t *testing.T) {
 		utf16 += string([]byte{c, 0})
 	}
 	f, r := stopped(t)
-	resolve(t, r.Patches[0].Files[0], "\ufeff"+crlf(numbered("a", 5, "both")))
+	resolve(t, r.Patches[0].Files[0], "\ufeff"+strings.TrimSuffix(strings.Replace(numbered("a", 5, "both"), "\n", "\r\n", 7), "\n"))
 	resolve(t, r.Patches[3].Files[0], utf16)
 	f.run(Options{Action: Continue}, "resolved merged merged resolved")
 	f.gives(resolvedBoth)
