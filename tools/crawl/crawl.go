@@ -37,6 +37,8 @@ type Options struct {
 	ProfileDir string
 	// Jobs bounds the browsers that run at once. Zero means one for each profile.
 	Jobs int
+	// Retries is how often a failed visit is undone and made again.
+	Retries int
 	Timing
 	// Headless keeps a desktop browser from opening windows.
 	Headless bool
@@ -44,16 +46,6 @@ type Options struct {
 	Flags []string
 	// Log, if set, gets a line for each visit.
 	Log io.Writer
-}
-
-// Summary counts the visits of the profiles that a crawl was asked for.
-type Summary struct {
-	Planned int `json:"planned"`
-	// Earlier visits were in the database already, and Visited ones are new.
-	Earlier int `json:"earlier"`
-	Visited int `json:"visited"`
-	// Errors counts the failed visits among both, by kind.
-	Errors map[string]int `json:"errors"`
 }
 
 type crawler struct {
@@ -79,6 +71,9 @@ type walker struct {
 // dropped, and a later Run repeats them.
 func Run(ctx context.Context, db *studydb.DB, opts Options) (Summary, error) {
 	c := &crawler{Options: opts, db: db, summary: Summary{Errors: map[string]int{}}}
+	if c.Log == nil {
+		c.Log = io.Discard
+	}
 	c.ProfileDir = cmp.Or(c.ProfileDir, db.Path+".profiles")
 	walkers, err := c.choose()
 	if err != nil {
@@ -115,8 +110,8 @@ func Run(ctx context.Context, db *studydb.DB, opts Options) (Summary, error) {
 
 // choose lists the profiles to crawl here.
 func (c *crawler) choose() ([]*walker, error) {
-	if c.Profiles < 1 || c.Passes < 1 || c.Jobs < 0 || c.Navigation <= 0 || c.Dwell < 0 || c.Quiet < 0 {
-		return nil, errors.New("profiles, passes and the navigation timeout must be above 0, and jobs and other times not below it")
+	if c.Profiles < 1 || c.Passes < 1 || c.Jobs < 0 || c.Retries < 0 || c.Navigation <= 0 || c.Dwell < 0 || c.Quiet < 0 {
+		return nil, errors.New("profiles, passes and the navigation timeout must be above 0, and jobs, retries and other times not below it")
 	}
 	var walkers []*walker
 	var names []string
@@ -219,26 +214,38 @@ func (c *crawler) step(ctx context.Context, w *walker, key studydb.Key) error {
 		return err
 	}
 	defer c.slots.Release(1)
+	for retries := c.Retries; ; retries-- {
+		v, err := c.attempt(ctx, w, key)
+		if err != nil {
+			return err
+		}
+		if v.ErrorKind == "" || retries == 0 {
+			if _, err = c.db.Add(v); err == nil {
+				c.progress(w, v)
+			}
+			return err
+		}
+		c.noteRetry(w, v)
+		if err := w.kept.restore(); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *crawler) attempt(ctx context.Context, w *walker, key studydb.Key) (studydb.Visit, error) {
+	v := studydb.Visit{Key: key}
 	if err := w.kept.begin(key); err != nil {
-		return err
+		return v, err
 	}
 	b, err := c.launch(ctx, w)
 	if err != nil {
-		return err
+		return v, err
 	}
 	defer b.Kill()
-	if err := c.db.NoteVersion(&w.profile, b.Product); err != nil {
-		return err
+	if err = c.db.NoteVersion(&w.profile, b.Product); err == nil {
+		err = visit(ctx, b, &v, c.Timing)
 	}
-	v := studydb.Visit{Key: key}
-	if err := visit(ctx, b, &v, c.Timing); err != nil {
-		return err
-	}
-	if _, err := c.db.Add(v); err != nil {
-		return err
-	}
-	c.progress(w, v)
-	return nil
+	return v, err
 }
 
 // launch gives up after a few tries: a browser that cannot start is no page's
@@ -259,21 +266,4 @@ func (c *crawler) launch(ctx context.Context, w *walker) (b *browser.Browser, er
 		}
 	}
 	return b, err
-}
-
-func (c *crawler) progress(w *walker, v studydb.Visit) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	s := &c.summary
-	s.Visited++
-	outcome := fmt.Sprintf("%d frames", len(v.Frames))
-	if v.ErrorKind != "" {
-		s.Errors[v.ErrorKind]++
-		outcome = "failed: " + v.ErrorKind
-	}
-	if c.Log != nil {
-		left := time.Since(c.started) / time.Duration(s.Visited) * time.Duration(s.Planned-s.Earlier-s.Visited)
-		fmt.Fprintf(c.Log, "[%d/%d, %v left] %s pass %d %s: %s in %.1fs\n",
-			s.Earlier+s.Visited, s.Planned, left.Round(time.Second), w.profile.Name(), v.Pass, v.URL, outcome, v.Took.Seconds())
-	}
 }

@@ -156,7 +156,7 @@ func TestBadPagesAreCountedAndTheCrawlGoesOn(t *testing.T) {
 	opts.URLs = append(opts.URLs, "https://cut.test/", "https://file.test/", "https://plain.test/missing", "https://busy.test/", "https://plain.test/")
 	summary, err := Run(t.Context(), db, opts)
 	must(t, err)
-	if got, want := fmt.Sprint(summary), "{6 1 5 map[http:1 network:1 not-a-page:1 timeout:1]}"; got != want {
+	if got, want := fmt.Sprint(summary), "{6 1 5 0 map[http:1 network:1 not-a-page:1 timeout:1]}"; got != want {
 		t.Errorf("got %s, want %s:\n%s", got, want, strings.Join(dump(t, db), "\n"))
 	}
 }
@@ -187,6 +187,36 @@ func TestCrashesAreTheVisitsResult(t *testing.T) {
 		if v.ErrorKind != kind {
 			t.Errorf("got %q (%s), want %s", v.ErrorKind, v.Error, kind)
 		}
+	}
+}
+
+func TestCookiesAreOnDiskBeforeTheBrowserExits(t *testing.T) {
+	mux, db := http.NewServeMux(), newDB(t, t.TempDir())
+	var loads atomic.Int32
+	var returned atomic.Value
+	mux.HandleFunc("keep.test/{$}", func(w http.ResponseWriter, r *http.Request) {
+		returned.Store(r.Header.Get("Cookie"))
+		http.SetCookie(w, &http.Cookie{Name: fmt.Sprint("load", loads.Add(1)), Value: "1", MaxAge: 3600})
+		if loads.Load() == 2 {
+			w.WriteHeader(http.StatusServiceUnavailable)
+		}
+		fmt.Fprint(w, `<!doctype html><link rel="icon" href="data:,">`)
+	})
+	opts := serve(t, mux, "https://keep.test/")
+	opts.ProfileDir, opts.Retries = t.TempDir(), 1
+	b, err := browser.Launch(t.Context(), browser.Options{Profile: filepath.Join(opts.ProfileDir, "installed-1", "live"), Flags: append(opts.Flags, "about:blank")})
+	must(t, err)
+	defer b.Kill()
+	r := newRecorder(b.Conn)
+	must(t, r.watch(t.Context(), opts.URLs[0], opts.Timing))
+	must(t, r.saveCookies(t.Context()))
+	b.Kill()
+
+	// The second load fails and is undone, so the third has only the first's cookie.
+	summary, err := Run(t.Context(), db, opts)
+	must(t, err)
+	if summary.Retried != 1 || len(summary.Errors) > 0 || returned.Load() != "load1=1" {
+		t.Errorf("got %+v and the cookies %q", summary, returned.Load())
 	}
 }
 

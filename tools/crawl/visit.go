@@ -55,13 +55,16 @@ func visit(ctx context.Context, b *browser.Browser, v *studydb.Visit, timing Tim
 	v.Started = time.Now()
 	err := r.watch(ctx, v.URL, timing)
 	v.Took = time.Since(v.Started)
+	if saving := r.saveCookies(ctx); err == nil && saving != nil {
+		err = &visitError{"close", saving.Error()}
+	}
 	if ctx.Err() != nil {
 		b.Kill()
 		return context.Cause(ctx)
 	}
-	// Only a clean exit writes the cookies to disk.
-	if closing := b.Close(ctx); err == nil && closing != nil {
-		err = &visitError{"close", closing.Error()}
+	// A crash on the way out is worth a note, but the visit is whole.
+	if closing := b.Close(ctx); closing != nil {
+		v.Error = closing.Error()
 	}
 	if err == nil {
 		v.FinalURL, v.Frames = r.top.URL, r.finish()
@@ -71,6 +74,19 @@ func visit(ctx context.Context, b *browser.Browser, v *studydb.Visit, timing Tim
 		v.ErrorKind, v.Error = "browser-crash", err.Error()
 	}
 	return nil
+}
+
+// saveCookies returns once the browser's cookies are on disk. Even a clean exit
+// races with that write and now and then loses a visit's cookies, which would
+// understate tracking. The protocol has no flush, but a deletion ends with one.
+func (r *recorder) saveCookies(ctx context.Context) error {
+	if r.page == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, browser.Scale(time.Minute))
+	defer cancel()
+	nothing := cdp.Params{"origin": "https://storagelab.invalid", "storageTypes": "cookies"}
+	return r.page.session.Call(ctx, "Storage.clearDataForOrigin", nothing, nil)
 }
 
 // watch navigates the first tab and records until the visit is over.

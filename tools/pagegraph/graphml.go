@@ -84,7 +84,7 @@ func decode(decoder *xml.Decoder, d *description, each func(*element)) error {
 	)
 	for {
 		token, err := decoder.Token()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return errors.New("not GraphML")
 		} else if err != nil {
 			return fmt.Errorf("%w; is the file whole?", err)

@@ -151,7 +151,7 @@ func (s *study) crawl(ctx context.Context, db *studydb.DB) (crawl.Summary, error
 		flags = append(flags, leanFlags...)
 	}
 	return crawl.Run(ctx, db, crawl.Options{
-		URLs: found.URLs, Policies: s.policies, Profiles: s.profiles, Passes: synthweb.Passes, Jobs: s.Jobs,
+		URLs: found.URLs, Policies: s.policies, Profiles: s.profiles, Passes: synthweb.Passes, Jobs: s.Jobs, Retries: 2,
 		Timing: crawl.Timing{Navigation: limit, Dwell: limit, Quiet: s.Quiet},
 		Flags:  flags, Log: s.Log,
 	})

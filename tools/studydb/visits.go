@@ -26,7 +26,8 @@ type Visit struct {
 	FinalURL string
 	Started  time.Time
 	Took     time.Duration
-	// ErrorKind is empty for a complete visit.
+	// ErrorKind is empty for a complete visit, whose Error may still tell of an
+	// unclean exit.
 	ErrorKind, Error string
 	Frames           []Frame
 

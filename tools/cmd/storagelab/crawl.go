@@ -69,6 +69,7 @@ func (l *lab) crawl() *cobra.Command {
 	flags.StringSliceVar(&opts.Only, "only", nil, "crawl only these profiles or policies here, such as blocking-2")
 	flags.StringVar(&opts.ProfileDir, "profile-dir", "", "the `folder` of the kept profiles (default the database's name and .profiles)")
 	flags.IntVarP(&opts.Jobs, "jobs", "j", 0, "browsers at once (default one for each profile)")
+	flags.IntVar(&opts.Retries, "retries", 0, "undo a failed visit and make it again, up to this many times")
 	flags.DurationVar(&opts.Navigation, "navigation", crawl.PaperTiming.Navigation, "limit for reaching DOMContentLoaded")
 	flags.DurationVar(&opts.Dwell, "dwell", crawl.PaperTiming.Dwell, "time on the page after DOMContentLoaded")
 	flags.DurationVar(&opts.Quiet, "quiet", 0, "leave early once a loaded page has done nothing for this long")
@@ -78,6 +79,9 @@ func (l *lab) crawl() *cobra.Command {
 
 func printCrawl(w io.Writer, s crawl.Summary, database string) {
 	fmt.Fprintf(w, "%s has all %d visits: %d new, %d from an earlier run.\n", database, s.Planned, s.Visited, s.Earlier)
+	if s.Retried > 0 {
+		fmt.Fprintf(w, "  %d failed attempts were made again\n", s.Retried)
+	}
 	for _, kind := range slices.Sorted(maps.Keys(s.Errors)) {
 		fmt.Fprintf(w, "  %d failed: %s\n", s.Errors[kind], kind)
 	}
