@@ -26,6 +26,10 @@ type origin struct {
 type appliedPatch struct{ layer, name, sha256 string }
 
 func (r *release) traceOrigin() (o origin, err error) {
+	// This fails if the pin's digests are no longer the tree's.
+	if _, err := r.project.CheckedOut(); err != nil {
+		return o, err
+	}
 	if o.patches, err = r.appliedPatches(); err != nil {
 		return o, err
 	}

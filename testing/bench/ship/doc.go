@@ -5,6 +5,7 @@
 //	SHIP_TARGETS=//base go test ./testing/bench/ship -v -timeout 0 -run Checkpoint
 //	SHIP_TARGETS=//base go test ./testing/bench/ship -v -timeout 0 -run Workers
 //	SHIP_PACKAGE=quick go test ./testing/bench/ship -v -timeout 0 -run Package
+//	SHIP_TOOLS=1 go test ./testing/bench/ship -v -timeout 0 -run Tools
 //
 // The first two need Debian 12. They build GN labels, split by spaces, with the
 // quick profile's arguments in work folders of their own under $TMPDIR, and share
@@ -14,5 +15,5 @@
 //
 // The third packages the finished build of the profile that it names. The project
 // is this one unless SHIP_PROJECT is set, and its browser must have the policy in
-// SHIP_EXPECT, else page-length.
+// SHIP_EXPECT, else page-length. The last runs the tools from this host's release archive.
 package ship
