@@ -1,11 +1,12 @@
 package merge
 
 import (
+	"cmp"
 	"slices"
 )
 
 // The checks in this file stand between "the edits do not overlap" and "the
-// edits are independent". Each has a case in testdata that goes wrong without it.
+// edits are independent".
 
 // checkFit doubts a change of one side whose surroundings the other side has
 // altered: a statement that now lands inside an expression, say.
@@ -99,7 +100,11 @@ func (x *rules) checkPair(e, u change) doubt {
 	if collide(e.old, u.old) {
 		return "" // untie has judged these
 	}
-	if d := x.checkSiblings(e, u); d != "" {
+	first, later := u, e
+	if e.old.hi <= u.old.lo {
+		first, later = e, u
+	}
+	if d := cmp.Or(x.checkSiblings(e, u), x.checkOrder(first, later)); d != "" {
 		return d
 	}
 	between := span{min(e.old.hi, u.old.hi), max(e.old.lo, u.old.lo)}
