@@ -22,7 +22,7 @@ func unpack(archive *tar.Reader, dest string) (newest time.Time, err error) {
 	folders := map[string]time.Time{".": time.Now()}
 	for {
 		member, err := archive.Next()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return newest, err

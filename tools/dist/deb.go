@@ -24,7 +24,7 @@ func (r *release) hasWindow() bool { return filepath.Base(r.built.Browser) == "c
 // control returns the package's fields, less its size, or "" on a host that
 // cannot tell which packages the browser needs.
 func (r *release) control(ctx context.Context) (string, error) {
-	if _, err := exec.LookPath("dpkg-shlibdeps"); err != nil {
+	if tool, _ := exec.LookPath("dpkg-shlibdeps"); tool == "" {
 		fmt.Fprintln(r.Log, "warning: no .deb is made, as its dependencies come from dpkg-shlibdeps; on Debian or Ubuntu, install dpkg-dev")
 		return "", nil
 	}
