@@ -9,16 +9,22 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/magefile/mage/mg"
+	"github.com/magefile/mage/sh"
 
 	"pagelength/tools/batch"
 	"pagelength/tools/browser"
 	"pagelength/tools/build"
+	"pagelength/tools/dist"
 	"pagelength/tools/exit"
 	"pagelength/tools/project"
+	"pagelength/tools/rebase"
+	"pagelength/tools/testrun"
 )
 
 // Build checks out, patches and compiles the browser. It resumes if stopped.
@@ -30,6 +36,37 @@ func Build(ctx context.Context) error {
 		}
 		return err
 	})
+}
+
+// Test runs every test that needs no new browser build. CRPATCH_TESTS (GN labels)
+// and CRPATCH_TEST_FILTER run Chromium test programs instead.
+func Test(ctx context.Context) error {
+	return inProject(func(p *project.Project) error {
+		return testrun.All(ctx, p, testrun.Options{
+			Targets: strings.Fields(os.Getenv("CRPATCH_TESTS")), Filter: os.Getenv("CRPATCH_TEST_FILTER"), Log: os.Stdout,
+		})
+	})
+}
+
+// Check tries the patches on the pinned source, with no tree and no compile.
+func Check(ctx context.Context) error {
+	return inProject(func(p *project.Project) error {
+		result, err := build.Check(ctx, p, "", os.Stderr)
+		if result != nil {
+			result.Summarize(os.Stdout)
+		}
+		return err
+	})
+}
+
+// Checkout downloads and unpacks the pinned Chromium.
+func Checkout(ctx context.Context) error {
+	return inProject(func(p *project.Project) error { return p.Checkout(ctx, os.Stderr) })
+}
+
+// Apply checks out, and brings the tree up to date with the patches.
+func Apply(ctx context.Context) error {
+	return inProject(func(p *project.Project) error { return build.Patch(ctx, p, build.Options{Log: os.Stderr}) })
 }
 
 // Gen does every step of a build up to the compile.
@@ -52,6 +89,49 @@ func Run(ctx context.Context, url string) error {
 			show.Describe(os.Stdout, visit)
 			return nil
 		})
+	})
+}
+
+// Rebase moves the series and the pin to another version of Chromium.
+func Rebase(ctx context.Context, version string) error {
+	return inProject(func(p *project.Project) error {
+		report, err := rebase.Project(ctx, p, version, rebase.Options{Log: os.Stderr})
+		if report != nil {
+			err = errors.Join(err, report.Text(os.Stdout))
+		}
+		return err
+	})
+}
+
+// Package makes an archive and a .deb of the built browser in dist/.
+func Package(ctx context.Context) error {
+	return inProject(func(p *project.Project) error {
+		result, err := dist.Package(ctx, p, dist.Options{Log: os.Stderr})
+		if err == nil {
+			result.Summarize(os.Stdout)
+		}
+		return err
+	})
+}
+
+// Release makes archives of crpatch and storagelab for each platform in dist/.
+func Release(ctx context.Context) error {
+	paths, err := dist.Tools(ctx, dist.ToolsOptions{Log: os.Stderr})
+	if err == nil {
+		fmt.Println(strings.Join(paths, "\n"))
+	}
+	return err
+}
+
+// Study compares the four policies of the built browser on a synthetic web.
+func Study() error {
+	return inProject(func(p *project.Project) error {
+		built, err := build.Finished(p, "")
+		if err != nil {
+			return err
+		}
+		// Importing the study would link SQLite into every run of every target.
+		return sh.RunV("go", "run", "./tools/cmd/storagelab", "study", "--browser", built.Browser)
 	})
 }
 

@@ -26,12 +26,13 @@ type blame struct {
 	bySource map[string]*member
 
 	guilty map[*member]bool
-	// inHeaders is set if the first error came before any member's code.
+	// inHeaders is set if the first error is a header's own, and not a member's use of it.
 	inHeaders bool
 
-	line    int     // of the unit, behind the diagnostic being read
-	pending bool    // an error in a header has no member yet
-	suspect *member // who included that header
+	line      int     // of the unit, behind the diagnostic being read
+	pending   bool    // an error in a header has no member yet
+	suspect   *member // who included that header
+	aboveCode bool    // and did so above the first member's code
 }
 
 func newBlame(u *unit, unitPath string, members []*member) *blame {
@@ -58,9 +59,7 @@ func (b *blame) read(text string) {
 	if isError(text) {
 		b.settle()
 		b.pending, b.suspect = true, nil
-		if len(b.guilty) == 0 {
-			b.inHeaders = b.bySource[file] == nil && b.line > 0 && b.line <= b.unit.headerLines
-		}
+		b.aboveCode = b.line <= b.unit.headerLines
 		if b.line > 0 && b.line <= len(b.unit.owners) {
 			b.suspect = b.unit.owners[b.line-1]
 		}
@@ -73,6 +72,7 @@ func (b *blame) read(text string) {
 // settle closes the error being read.
 func (b *blame) settle() {
 	if b.pending && b.suspect != nil {
+		b.inHeaders = b.inHeaders || len(b.guilty) == 0 && b.aboveCode
 		b.guilty[b.suspect] = true
 	}
 	b.pending = false

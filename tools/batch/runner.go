@@ -96,4 +96,3 @@ func run(stem string) error {
 	// The linker takes a script wherever it takes an object, so the parts need no joining.
 	return writeIfChanged(stem+".o", []byte(`INPUT("`+strings.Join(r.objects, `" "`)+"\")\n"), 0o644)
 }
-

@@ -3,6 +3,7 @@ package build
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -24,6 +25,36 @@ func Layers(p *project.Project, profileName string) ([]tree.Layer, error) {
 	}
 	above, err := chosen.Layers()
 	return append(layers, above...), err
+}
+
+// Check is [project.Project.Check] with the profile's own patches on top.
+func Check(ctx context.Context, p *project.Project, profileName string, log io.Writer) (*project.CheckResult, error) {
+	chosen, err := profile.Load(p.Dir, profileName)
+	if err != nil {
+		return nil, err
+	}
+	above, err := chosen.Layers()
+	if err != nil {
+		return nil, err
+	}
+	return p.Check(ctx, project.CheckOptions{Extra: above}, log)
+}
+
+// Patch does the first two steps of Run: it checks out, and applies the patches.
+func Patch(ctx context.Context, p *project.Project, opts Options) error {
+	b, err := newBuilder(p, opts)
+	if err != nil {
+		return err
+	}
+	unlock, err := p.Lock()
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := p.Checkout(ctx, b.Log); err != nil {
+		return err
+	}
+	return b.apply(ctx)
 }
 
 func (b *builder) apply(context.Context) error {

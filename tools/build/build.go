@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"runtime"
 	"time"
@@ -106,7 +105,7 @@ func run(ctx context.Context, p *project.Project, opts Options, compile bool) (*
 		ctx, cancel = context.WithTimeoutCause(ctx, opts.TimeLimit, &TimeLimitError{opts.TimeLimit})
 		defer cancel()
 	}
-	if err := p.CheckHost(b.needs()); err != nil {
+	if err := p.CheckHost(b.profile.Needs(b.result.Out, compile && !b.DryRun)); err != nil {
 		return nil, err
 	}
 	unlock, err := p.Lock()
@@ -146,18 +145,8 @@ func newBuilder(p *project.Project, opts Options) (*builder, error) {
 	}
 	out := p.Out(chosen.Name)
 	return &builder{Options: opts, project: p, profile: chosen, result: Result{
-		Profile: chosen.Name, Out: out, Log: filepath.Join(out, "build.log"), CPU: loadCPU(out),
+		Profile: chosen.Name, Out: out, Log: filepath.Join(out, profile.LogFile), CPU: loadCPU(out),
 	}}, nil
-}
-
-// needs is the room to check for. A build that has begun only needs some slack,
-// as the size of its folder is too slow to measure.
-func (b *builder) needs() host.Needs {
-	needs := host.Needs{Disk: b.profile.DiskGiB * host.GiB, Memory: (b.profile.MemoryGiBPerJob + 1) * host.GiB}
-	if _, err := os.Stat(b.result.Log); err == nil || b.DryRun {
-		needs.Disk = host.GiB
-	}
-	return needs
 }
 
 // prepare runs the steps before the compile.

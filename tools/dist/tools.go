@@ -72,7 +72,7 @@ func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
 		}
 		goos, goarch, _ := strings.Cut(platform, "/")
 		stem := fmt.Sprintf("crpatch-%s-%s-%s", opts.Version, goos, goarch)
-		files, err := buildTools(ctx, source.Runner{Dir: opts.Module, Env: []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0"}}, filepath.Join(scratch, stem))
+		files, err := buildTools(ctx, source.Runner{Dir: opts.Module, Env: []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0"}}, opts.Version, filepath.Join(scratch, stem))
 		if err != nil {
 			return nil, err
 		}
@@ -91,8 +91,8 @@ func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
 }
 
 // buildTools compiles the programs into the folder bin, and returns them with the manual.
-func buildTools(ctx context.Context, run source.Runner, bin string) ([]file, error) {
-	build := []string{"build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", bin + string(filepath.Separator)}
+func buildTools(ctx context.Context, run source.Runner, version, bin string) ([]file, error) {
+	build := []string{"build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -X pagelength/tools/cli.version=" + version, "-o", bin + string(filepath.Separator)}
 	if _, err := run.Output(ctx, "go", append(build, toolPackages...)...); err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func buildTools(ctx context.Context, run source.Runner, bin string) ([]file, err
 	for _, set := range []struct {
 		dir, pattern string
 		mode         int64
-	}{{bin, "*", modeProgram}, {run.Dir, "LICENSE", modeData}, {run.Dir, "README.md", modeData}, {run.Dir, "docs", modeData}} {
+	}{{bin, "*", modeProgram}, {run.Dir, "LICENSE", modeData}, {run.Dir, "NOTICE", modeData}, {run.Dir, "README.md", modeData}, {run.Dir, "docs", modeData}} {
 		names, err := match(os.DirFS(cmp.Or(set.dir, ".")), set.pattern)
 		if err != nil {
 			return nil, err

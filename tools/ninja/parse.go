@@ -26,7 +26,7 @@ func (g *Graph) load(dir, name string, parent *scope, depth int) error {
 	}
 	s := &scope{vars: map[string]string{}, rules: map[string]map[string]string{}, parent: parent}
 	var bind func(name, text string) error // takes the indented lines of the open statement
-	var joined strings.Builder // the lines so far that end in $
+	var joined strings.Builder             // the lines so far that end in $
 	number := 0
 	for line := range strings.Lines(string(data)) {
 		number++

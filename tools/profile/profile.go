@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"pagelength/profiles"
+	"pagelength/tools/host"
 	"pagelength/tools/series"
 	"pagelength/tools/textfile"
 	"pagelength/tools/tree"
@@ -22,6 +23,9 @@ import (
 
 // Default is the profile that a build uses unless told otherwise.
 const Default = "quick"
+
+// LogFile is the log of every compile in a build folder.
+const LogFile = "build.log"
 
 const formatVersion = 1
 
@@ -112,6 +116,17 @@ func (p *Profile) read(name string) (string, error) {
 	}
 	text, encoding := textfile.Decode(data)
 	return encoding.LF(text), err
+}
+
+// Needs returns the room that the build folder out is still to take, with or
+// without a compile. A build that has begun only needs some slack, as the size
+// of its folder is too slow to measure.
+func (p *Profile) Needs(out string, compile bool) host.Needs {
+	needs := host.Needs{Disk: p.DiskGiB * host.GiB, Memory: (p.MemoryGiBPerJob + 1) * host.GiB}
+	if _, err := os.Stat(filepath.Join(out, LogFile)); err == nil || !compile {
+		needs.Disk = min(needs.Disk, host.GiB)
+	}
+	return needs
 }
 
 // Layers returns the profile's own patches, which go above the project's: one

@@ -33,6 +33,17 @@ type CheckResult struct {
 	Clashes []source.Clash `json:"clashes"`
 }
 
+// Summarize writes the result for people.
+func (r *CheckResult) Summarize(w io.Writer) {
+	fmt.Fprintf(w, "Chromium %s from the %s source\n", r.Version, r.Source)
+	for _, stack := range r.Stacks {
+		fmt.Fprintln(w, " ", stack)
+	}
+	for _, clash := range r.Clashes {
+		fmt.Fprintln(w, "  clash:", clash)
+	}
+}
+
 // Stack is one list of layers that Check applied to pristine source.
 type Stack struct {
 	Layers    []string        `json:"layers"`

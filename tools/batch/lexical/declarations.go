@@ -213,7 +213,8 @@ func (f *File) markRenamable(kinds []kind, tokens []string, ownScopes map[string
 		name := local.Name
 		// The library finds hooks such as swap and AbslHashValue by name.
 		isHook := name == strings.ToLower(name) && !strings.Contains(name, "_") || strings.HasPrefix(name, "Absl")
-		if kinds[i] == fixed || kinds[i] == function && (quoted[name] || isHook) || slices.Contains(f.Macros, name) {
+		// Histograms find an enum's range by name too.
+		if kinds[i] == fixed || name == "kMaxValue" || name == "kMinValue" || kinds[i] == function && (quoted[name] || isHook) || slices.Contains(f.Macros, name) {
 			foreign[name] = true
 		}
 	}

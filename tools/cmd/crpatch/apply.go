@@ -65,7 +65,7 @@ func (a *app) printTreeResult(r *tree.Result, err error, headline func(io.Writer
 	if err != nil {
 		object.Error = err.Error()
 	}
-	return errors.Join(err, a.print(object, func(w io.Writer) {
+	return errors.Join(err, a.Print(object, func(w io.Writer) {
 		if err != nil {
 			return
 		}
@@ -77,8 +77,8 @@ func (a *app) printTreeResult(r *tree.Result, err error, headline func(io.Writer
 		printSome(w, "  skipped missing ", skipped)
 		printSome(w, "  kept your edits in ", r.Edited)
 		if len(r.Unpatched) > 0 {
-			fmt.Fprintln(a.stderr, "Warning: these files lack their patches. If the tree was synced, run 'crpatch apply --edits=upstream'.")
-			printSome(a.stderr, "  ", r.Unpatched)
+			fmt.Fprintln(a.Stderr, "Warning: these files lack their patches. If the tree was synced, run 'crpatch apply --edits=upstream'.")
+			printSome(a.Stderr, "  ", r.Unpatched)
 		}
 		if r.Saved != "" {
 			fmt.Fprintf(w, "Your edited files are in %s.\n", r.Saved)

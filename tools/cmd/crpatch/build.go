@@ -40,12 +40,12 @@ func buildCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			opts.Targets, opts.Log = labels, a.stderr
+			opts.Targets, opts.Log = labels, a.Stderr
 			result, err := build.Run(cmd.Context(), p, opts)
 			if result == nil {
 				return err
 			}
-			return errors.Join(err, a.print(result, result.Summarize))
+			return errors.Join(err, a.Print(result, result.Summarize))
 		},
 	}
 	generateFlags(cmd, &opts)
@@ -68,12 +68,12 @@ func genCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			opts.Targets, opts.Log = labels, a.stderr
+			opts.Targets, opts.Log = labels, a.Stderr
 			result, err := build.Generate(cmd.Context(), p, opts)
 			if err != nil {
 				return err
 			}
-			return a.print(result, func(w io.Writer) { fmt.Fprintln(w, result.Out) })
+			return a.Print(result, func(w io.Writer) { fmt.Fprintln(w, result.Out) })
 		},
 	}
 	generateFlags(cmd, &opts)

@@ -2,8 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -39,19 +37,11 @@ func checkCommand(a *app) *cobra.Command {
 				}
 				opts.Extra = append(opts.Extra, tree.Layer{Name: dir, Series: extra})
 			}
-			result, err := p.Check(cmd.Context(), opts, a.stderr)
+			result, err := p.Check(cmd.Context(), opts, a.Stderr)
 			if result == nil {
 				return err
 			}
-			return errors.Join(err, a.print(result, func(w io.Writer) {
-				fmt.Fprintf(w, "Chromium %s from the %s source\n", result.Version, result.Source)
-				for _, stack := range result.Stacks {
-					fmt.Fprintln(w, " ", stack)
-				}
-				for _, clash := range result.Clashes {
-					fmt.Fprintln(w, "  clash:", clash)
-				}
-			}))
+			return errors.Join(err, a.Print(result, result.Summarize))
 		},
 	}
 	cmd.Flags().StringArrayVar(&also, "also", nil, "a further `folder` of patches to check on top; may be repeated")

@@ -27,11 +27,11 @@ func checkoutCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := p.Checkout(cmd.Context(), a.stderr); err != nil {
+			if err := p.Checkout(cmd.Context(), a.Stderr); err != nil {
 				return err
 			}
 			result := map[string]string{"source": p.Source().Name(), "version": p.Pin.Version, "tree": p.Tree()}
-			return a.print(result, func(w io.Writer) { fmt.Fprintln(w, p.Tree()) })
+			return a.Print(result, func(w io.Writer) { fmt.Fprintln(w, p.Tree()) })
 		},
 	}
 }

@@ -45,7 +45,7 @@ func checkpointSaveCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.print(saved, saved.Summarize)
+			return a.Print(saved, saved.Summarize)
 		},
 	}
 	profileFlag(cmd, &profile)
@@ -66,12 +66,12 @@ func checkpointRestoreCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			opts.Log = a.stderr
+			opts.Log = a.Stderr
 			restored, err := checkpoint.Restore(cmd.Context(), p, args[0], opts)
 			if err != nil {
 				return err
 			}
-			return a.print(restored, restored.Summarize)
+			return a.Print(restored, restored.Summarize)
 		},
 	}
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "delete the profile's build folder, if there is one")

@@ -29,6 +29,6 @@ func diffCommand(a *app) *cobra.Command {
 		for _, edit := range edits {
 			files = append(files, edit.Path)
 		}
-		return a.print(map[string]any{"files": files, "diff": text}, func(w io.Writer) { _, _ = io.WriteString(w, text) })
+		return a.Print(map[string]any{"files": files, "diff": text}, func(w io.Writer) { _, _ = io.WriteString(w, text) })
 	})
 }

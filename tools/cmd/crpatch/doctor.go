@@ -11,7 +11,6 @@ import (
 	"pagelength/tools/host"
 	"pagelength/tools/profile"
 	"pagelength/tools/project"
-	"pagelength/tools/source"
 )
 
 func init() { verbs = append(verbs, doctorCommand) }
@@ -35,14 +34,10 @@ func doctorCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			needs := host.Needs{Disk: chosen.DiskGiB * host.GiB, Memory: (chosen.MemoryGiBPerJob + 1) * host.GiB}
-			if source.Exists(p.Out(chosen.Name)) {
-				needs.Disk = host.GiB
-			}
-			findings := p.Diagnose(cmd.Context(), needs, a.stderr)
+			findings := p.Diagnose(cmd.Context(), chosen.Needs(p.Out(chosen.Name), true), a.Stderr)
 			ok := !slices.ContainsFunc(findings, func(f host.Finding) bool { return !f.OK })
 			result := map[string]any{"ok": ok, "source": p.Source().Name(), "host": p.Host, "checks": findings}
-			if err := a.print(result, func(w io.Writer) { printFindings(w, findings) }); err != nil || ok {
+			if err := a.Print(result, func(w io.Writer) { printFindings(w, findings) }); err != nil || ok {
 				return err
 			}
 			return errors.New("this host is not ready to build; mend the checks that failed")

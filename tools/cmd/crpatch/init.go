@@ -33,7 +33,7 @@ func initCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.print(map[string]any{"project": dir, "written": append([]string{}, written...)}, func(w io.Writer) {
+			return a.Print(map[string]any{"project": dir, "written": append([]string{}, written...)}, func(w io.Writer) {
 				fmt.Fprintf(w, "Wrote %s to %s.\n", countOf(len(written), "file", "files"), dir)
 				fmt.Fprintln(w, "There, 'crpatch check' tries the series in a few minutes, and 'crpatch build' makes the browser.")
 			})

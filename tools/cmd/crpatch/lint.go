@@ -20,7 +20,7 @@ func lintCommand(a *app) *cobra.Command {
 	var ignore []string
 	report := func(findings []stack.Finding, applied bool) error {
 		findings = slices.DeleteFunc(findings, func(f stack.Finding) bool { return slices.Contains(ignore, f.Check) })
-		err := a.print(map[string]any{"findings": findings, "tree": applied}, func(w io.Writer) {
+		err := a.Print(map[string]any{"findings": findings, "tree": applied}, func(w io.Writer) {
 			for _, f := range findings {
 				fmt.Fprintf(w, "%s: %s: %s\n", f.Patch, f.Check, f.Message)
 			}

@@ -3,18 +3,13 @@
 package main
 
 import (
-	"context"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"pagelength/tools/batch"
+	"pagelength/tools/cli"
 )
 
 func main() {
 	batch.RunIfRunner()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// The first signal asks for a clean stop; a second one kills.
-	context.AfterFunc(ctx, stop)
-	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(execute(cli.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }

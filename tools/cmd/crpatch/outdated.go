@@ -29,11 +29,11 @@ func outdatedCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			age, err := p.Outdated(cmd.Context(), platform, a.stderr)
+			age, err := p.Outdated(cmd.Context(), platform, a.Stderr)
 			if err != nil {
 				return err
 			}
-			return a.print(age, func(w io.Writer) {
+			return a.Print(age, func(w io.Writer) {
 				fmt.Fprintf(w, "%-7s %s\n", "pin", age.Pin)
 				for _, c := range age.Channels {
 					fmt.Fprintf(w, "%-7s %s%s\n", c.Name, cmp.Or(c.Version, "none"), map[bool]string{true: " (newer)"}[c.Newer])

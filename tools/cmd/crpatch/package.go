@@ -24,12 +24,12 @@ func packageCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			opts.Log = a.stderr
+			opts.Log = a.Stderr
 			result, err := dist.Package(cmd.Context(), p, opts)
 			if err != nil {
 				return err
 			}
-			return a.print(result, result.Summarize)
+			return a.Print(result, result.Summarize)
 		},
 	}
 	profileFlag(cmd, &opts.Profile)

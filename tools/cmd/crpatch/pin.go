@@ -36,11 +36,11 @@ func pinCommand(a *app) *cobra.Command {
 				return a.listVersions(cmd, p, opts.Source)
 			}
 			opts.Version = strings.Join(args, "")
-			pinned, entries, err := p.Record(cmd.Context(), opts, a.stderr)
+			pinned, entries, err := p.Record(cmd.Context(), opts, a.Stderr)
 			if err != nil {
 				return err
 			}
-			return a.print(map[string]any{"version": pinned.Version, "entries": entries}, func(w io.Writer) { fmt.Fprintf(w, "%s", pinned.Bytes()) })
+			return a.Print(map[string]any{"version": pinned.Version, "entries": entries}, func(w io.Writer) { fmt.Fprintf(w, "%s", pinned.Bytes()) })
 		},
 	}
 	flags := cmd.Flags()
@@ -61,9 +61,9 @@ func (a *app) listVersions(cmd *cobra.Command, p *project.Project, name string) 
 	if !ok {
 		return fmt.Errorf("the %s source keeps no list of versions; 'crpatch outdated' names the newest releases", p.Source().Name())
 	}
-	versions, err := lister.Versions(cmd.Context(), a.stderr)
+	versions, err := lister.Versions(cmd.Context(), a.Stderr)
 	if err != nil {
 		return err
 	}
-	return a.print(map[string]any{"versions": versions}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(versions, "\n")) })
+	return a.Print(map[string]any{"versions": versions}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(versions, "\n")) })
 }

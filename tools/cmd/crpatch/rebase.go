@@ -41,7 +41,7 @@ func rebaseCommand(a *app) *cobra.Command {
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			version := strings.Join(args, "")
-			switch opts.Log = a.stderr; {
+			switch opts.Log = a.Stderr; {
 			case resume:
 				opts.Action = rebase.Continue
 			case skip:
@@ -55,11 +55,11 @@ func rebaseCommand(a *app) *cobra.Command {
 			result, err := a.rebase(cmd, version, trees, opts)
 			switch {
 			case result != nil:
-				return errors.Join(err, a.print(result, func(w io.Writer) { _ = result.Text(w) }))
+				return errors.Join(err, a.Print(result, func(w io.Writer) { _ = result.Text(w) }))
 			case err != nil:
 				return err
 			}
-			return a.print(map[string]bool{"aborted": true}, func(w io.Writer) { fmt.Fprintln(w, "The rebase is aborted. The series is as it was.") })
+			return a.Print(map[string]bool{"aborted": true}, func(w io.Writer) { fmt.Fprintln(w, "The rebase is aborted. The series is as it was.") })
 		},
 	}
 	flags := cmd.Flags()

@@ -40,7 +40,7 @@ func refreshCommand(a *app) *cobra.Command {
 		}
 		result, err := s.Refresh(opts)
 		if err == nil && !noScan && len(opts.Files) == 0 {
-			defer printUntracked(a.stderr, s.Untracked())
+			defer printUntracked(a.Stderr, s.Untracked())
 		}
 		return a.printStackResult(result, err, func() string {
 			if len(slices.Concat(result.Files, result.Changed)) == 0 {

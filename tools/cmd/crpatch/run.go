@@ -28,7 +28,7 @@ func runCommand(a *app) *cobra.Command {
 			}
 			show.Page, show.Flags = args[0], args[1:]
 			return build.Show(cmd.Context(), p, show, func(visit *browser.Visit) error {
-				return a.print(visit, func(w io.Writer) { show.Describe(w, visit) })
+				return a.Print(visit, func(w io.Writer) { show.Describe(w, visit) })
 			})
 		},
 	}

@@ -104,7 +104,7 @@ func (f *stackFlags) projectConfig(cmd *cobra.Command, c stack.Config) (_ stack.
 	// A tree that the user brought is its own source, edits and all.
 	if p.Source().Name() != existing.Name {
 		c.Source = func(paths []string) (map[string]*patch.Blob, error) {
-			return p.ReadPristine(cmd.Context(), paths, f.stderr)
+			return p.ReadPristine(cmd.Context(), paths, f.Stderr)
 		}
 	}
 	// Reading goes on while a build holds the project.
@@ -173,7 +173,7 @@ func (a *app) printStackResult(r *stack.Result, err error, headline func() strin
 	if r == nil || err != nil && len(r.Changed) == 0 {
 		return err
 	}
-	return errors.Join(err, a.print(r, func(w io.Writer) {
+	return errors.Join(err, a.Print(r, func(w io.Writer) {
 		fmt.Fprintln(w, headline())
 		printSome(w, "  wrote ", r.Changed)
 		printSome(w, "  removed ", r.Removed)

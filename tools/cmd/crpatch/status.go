@@ -24,7 +24,7 @@ func statusCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.print(status, func(w io.Writer) { printStatus(w, status, all) })
+		return a.Print(status, func(w io.Writer) { printStatus(w, status, all) })
 	})
 	cmd.Flags().BoolVarP(&all, "all", "a", false, "list every patch")
 	cmd.Flags().BoolVar(&noScan, "no-scan", false, "do not walk the tree for edits to untracked files")

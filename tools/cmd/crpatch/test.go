@@ -26,12 +26,12 @@ func testCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			opts.Targets, opts.Log = labels, a.stderr
+			opts.Targets, opts.Log = labels, a.Stderr
 			results, err := testrun.Units(cmd.Context(), p, opts)
 			if results == nil {
 				return err
 			}
-			return errors.Join(err, a.print(map[string]any{"ok": err == nil, "results": results}, func(w io.Writer) {
+			return errors.Join(err, a.Print(map[string]any{"ok": err == nil, "results": results}, func(w io.Writer) {
 				for _, result := range results {
 					result.WriteText(w)
 				}

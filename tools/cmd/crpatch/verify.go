@@ -38,7 +38,7 @@ func verifyCommand(a *app) *cobra.Command {
 			if list {
 				return listScenarios(a)
 			}
-			opts.Expect, opts.Log = suite.Policy(expect), a.stderr
+			opts.Expect, opts.Log = suite.Policy(expect), a.Stderr
 			if opts.Policies, err = suite.ParsePolicies(policies); err != nil {
 				return err
 			}
@@ -51,7 +51,7 @@ func verifyCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			printed := a.print(report, func(w io.Writer) { report.WriteText(w, verbose) })
+			printed := a.Print(report, func(w io.Writer) { report.WriteText(w, verbose) })
 			return errors.Join(printed, report.Save(htmlPath, junitPath), report.Err())
 		},
 	}
@@ -72,7 +72,7 @@ func verifyCommand(a *app) *cobra.Command {
 
 func listScenarios(a *app) error {
 	scenarios := suite.Scenarios()
-	return a.print(map[string]any{"scenarios": scenarios}, func(w io.Writer) {
+	return a.Print(map[string]any{"scenarios": scenarios}, func(w io.Writer) {
 		for _, s := range scenarios {
 			fmt.Fprintf(w, "%-24s %s\n", s.Name, s.About)
 		}

@@ -65,7 +65,7 @@ func (l *lab) analyze() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return l.print(r, func(w io.Writer) { printAnalysis(w, r) })
+		return l.Print(r, func(w io.Writer) { printAnalysis(w, r) })
 	}
 	return cmd
 }
@@ -88,8 +88,8 @@ func (l *lab) report() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return l.print(map[string][]string{"files": files, "notes": r.Notes}, func(w io.Writer) {
-			printNotes(l.stderr, r.Notes)
+		return l.Print(map[string][]string{"files": files, "notes": r.Notes}, func(w io.Writer) {
+			printNotes(l.Stderr, r.Notes)
 			fmt.Fprintf(w, "Wrote %s, with JSON and CSV beside it.\n", files[0])
 		})
 	}

@@ -28,7 +28,7 @@ func (p *policyFlags) addTo(cmd *cobra.Command, everyBrowser *[]string) {
 
 func (l *lab) crawl() *cobra.Command {
 	var (
-		opts     = crawl.Options{Log: l.stderr}
+		opts     = crawl.Options{Log: l.Stderr}
 		policies policyFlags
 		limit    timeLimit
 	)
@@ -57,7 +57,7 @@ func (l *lab) crawl() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return l.print(summary, func(w io.Writer) { printCrawl(w, summary, db.Path) })
+				return l.Print(summary, func(w io.Writer) { printCrawl(w, summary, db.Path) })
 			})
 		},
 	}

@@ -52,7 +52,7 @@ func (l *lab) gradePick() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return l.print(map[string]any{"frames": chosen}, func(out io.Writer) {
+				return l.Print(map[string]any{"frames": chosen}, func(out io.Writer) {
 					w := newTable(out)
 					defer w.Flush()
 					fmt.Fprintln(w, "to grade\tembedding pages\tcookies\tframe")
@@ -73,7 +73,7 @@ func (l *lab) gradePick() *cobra.Command {
 
 func (l *lab) gradeServe() *cobra.Command {
 	var (
-		opts     = grade.DeskOptions{Log: l.stderr}
+		opts     = grade.DeskOptions{Log: l.Stderr}
 		policies policyFlags
 		port     int
 	)
@@ -95,7 +95,7 @@ func (l *lab) gradeServe() *cobra.Command {
 				defer stop()
 				opts.Flags = append(flags, opts.Flags...)
 				return grade.Serve(cmd.Context(), db, port, opts, func(address string) error {
-					return l.print(map[string]string{"url": address}, func(w io.Writer) {
+					return l.Print(map[string]string{"url": address}, func(w io.Writer) {
 						fmt.Fprintf(w, "Open %s in your own browser. Scores are saved as you go; Ctrl-C stops.\n", address)
 					})
 				})
@@ -134,7 +134,7 @@ func (l *lab) gradeImport() *cobra.Command {
 					if err != nil {
 						return err
 					}
-					fmt.Fprintf(l.stderr, "Stored %d grades from %s.\n", n, path)
+					fmt.Fprintf(l.Stderr, "Stored %d grades from %s.\n", n, path)
 				}
 				return l.printGrades(db)
 			})
@@ -151,7 +151,7 @@ func (l *lab) printGrades(db *studydb.DB) error {
 		return fmt.Errorf("%s has no grades; add some with 'storagelab grade serve' or 'storagelab grade import'", db.Path)
 	}
 	results := grade.Tally(grades)
-	return l.print(results, func(out io.Writer) {
+	return l.Print(results, func(out io.Writer) {
 		w := newTable(out)
 		defer w.Flush()
 		fmt.Fprintf(w, "%s\n\npolicy\tpages\tbroken\ttask impossible\n", results.Summary())

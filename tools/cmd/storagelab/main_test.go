@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"pagelength/tools/cli"
 	"pagelength/tools/exit"
 )
 
@@ -17,7 +18,8 @@ import (
 func run(t *testing.T, wantCode int, args ...string) map[string]any {
 	t.Helper()
 	var stdout strings.Builder
-	code := (&lab{stdout: &stdout, stderr: io.Discard}).execute(t.Context(), append(args, "--json"))
+	l := &lab{Program: cli.Program{Stdout: &stdout, Stderr: io.Discard}}
+	code := l.Execute(t.Context(), l.root(), append(args, "--json"))
 	var result map[string]any
 	if err := json.Unmarshal([]byte(stdout.String()), &result); err != nil || code != wantCode {
 		t.Fatalf("%q exited with %d, want %d: %v\n%s", args, code, wantCode, err, stdout.String())

@@ -34,7 +34,7 @@ func (l *lab) merge() *cobra.Command {
 					}
 					total += added
 				}
-				return l.print(map[string]int{"added": total}, func(w io.Writer) { fmt.Fprintf(w, "Added %d visits to %s.\n", total, db.Path) })
+				return l.Print(map[string]int{"added": total}, func(w io.Writer) { fmt.Fprintf(w, "Added %d visits to %s.\n", total, db.Path) })
 			})
 		},
 	}

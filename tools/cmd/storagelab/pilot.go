@@ -19,7 +19,7 @@ import (
 
 func (l *lab) pilot() *cobra.Command {
 	var (
-		opts   = pilot.Options{Log: l.stderr, Fetch: pilot.HTTPFetcher(http.DefaultClient)}
+		opts   = pilot.Options{Log: l.Stderr, Fetch: pilot.HTTPFetcher(http.DefaultClient)}
 		render browser.Options
 		top    int
 		out    string
@@ -56,7 +56,7 @@ func (l *lab) pilot() *cobra.Command {
 				}
 				text = fmt.Sprintf("Wrote %d URLs from %d sites to %s; %d sites did not load.\n", len(result.URLs), result.Sites, out, len(result.Unreachable))
 			}
-			return l.print(result, func(w io.Writer) { fmt.Fprint(w, text) })
+			return l.Print(result, func(w io.Writer) { fmt.Fprint(w, text) })
 		},
 	}
 	flags := cmd.Flags()
@@ -77,10 +77,10 @@ func (l *lab) readList(path string, top int) ([]string, error) {
 		return nil, err
 	}
 	for _, line := range list.Ignored {
-		fmt.Fprintf(l.stderr, "%s: taking %.80q for a heading\n", path, line)
+		fmt.Fprintf(l.Stderr, "%s: taking %.80q for a heading\n", path, line)
 	}
 	if len(list.URLs) == top {
-		fmt.Fprintf(l.stderr, "%s: using the first %d sites; --top changes that\n", path, top)
+		fmt.Fprintf(l.Stderr, "%s: using the first %d sites; --top changes that\n", path, top)
 	}
 	return list.URLs, nil
 }

@@ -15,7 +15,7 @@ import (
 )
 
 func (l *lab) study() *cobra.Command {
-	opts := study.Options{Log: l.stderr}
+	opts := study.Options{Log: l.Stderr}
 	var limit timeLimit
 	cmd := &cobra.Command{
 		Use:   "study",
@@ -37,7 +37,7 @@ func (l *lab) study() *cobra.Command {
 			if outcome == nil {
 				return err
 			}
-			return errors.Join(err, l.print(outcome, func(w io.Writer) {
+			return errors.Join(err, l.Print(outcome, func(w io.Writer) {
 				printCrawl(w, outcome.Crawl, outcome.Database)
 				printAnalysis(w, outcome.Report)
 				fmt.Fprintf(w, "\nThe report is %s.\n", outcome.Page)
