@@ -101,11 +101,15 @@ func eachWord(lines []string, visit func(string)) {
 	}
 }
 
+// firstWord returns the first of some words that lines use before any comment.
 func firstWord(lines []string, among nameSet) (found string) {
-	eachWord(lines, func(word string) {
-		if found == "" && among[word] {
-			found = word
-		}
-	})
+	for _, line := range lines {
+		code, _, _ := strings.Cut(line, "//")
+		eachWord([]string{code}, func(word string) {
+			if found == "" && among[word] {
+				found = word
+			}
+		})
+	}
 	return found
 }

@@ -45,9 +45,6 @@ func Between(ctx context.Context, trees Trees, work string, opts Options) (*repo
 		if *name, err = filepath.Abs(*name); err != nil {
 			return nil, err
 		}
-		if real, err := filepath.EvalSymlinks(*name); err == nil && name != &trees.Out {
-			*name = real
-		}
 	}
 	if info, err := os.Stat(trees.Out); err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("--out names the file %s, not a folder", trees.Out)

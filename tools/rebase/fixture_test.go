@@ -155,6 +155,9 @@ func checkStatuses(tb testing.TB, r *report.Report, err error, want string) {
 // gives checks that the output applies exactly to the new tree, and makes these edits.
 func (f *fixture) gives(edits texts) {
 	f.Helper()
+	if _, err := os.Stat(filepath.Join(f.Out, sessionDir)); err == nil {
+		f.Error("the session's folder is still there")
+	}
 	s, err := series.Load(f.Out)
 	must(f, err)
 	got, _, err := tree.Check(f.upstream.blobs(), []tree.Layer{{Series: s}}, tree.Options{Exact: true})

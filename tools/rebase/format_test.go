@@ -16,7 +16,7 @@ func versionOne(t *testing.T) *fixture {
 		texts{"a.txt": numbered("a", 5, "ours")}, texts{"b.txt": numbered("b", 5, "ours")})
 	data, err := os.ReadFile("testdata/version1.txtar")
 	must(t, err)
-	root, _ := filepath.EvalSymlinks(filepath.Dir(f.Out))
+	root := filepath.Dir(f.Out)
 	stored := strings.NewReplacer("\r\n", "\n", "$ROOT/", strings.ReplaceAll(root+string(filepath.Separator), `\`, `\\`)).Replace(string(data))
 	for _, file := range txtar.Parse([]byte(stored)).Files {
 		texts{file.Name: string(file.Data)}.write(t, root)

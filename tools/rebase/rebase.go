@@ -146,7 +146,6 @@ func (r *run) abort() error {
 	if s.state == nil && !s.damaged {
 		return fmt.Errorf("no rebase is in progress in %s", r.root)
 	}
-	s.end()
 	if s.state != nil {
 		for name, written := range s.state.Written {
 			if now, err := s.read(name); err == nil && digest(now) == written {
@@ -154,7 +153,7 @@ func (r *run) abort() error {
 			}
 		}
 	}
-	return s.Commit(s.pending)
+	return s.end()
 }
 
 // prepare returns the state to run with: a stopped rebase's, or a new one.
@@ -292,12 +291,12 @@ func (r *run) write(st *state, layers []*layer, in *inputs, fresh bool, result *
 	if err != nil {
 		return err
 	}
-	if done {
-		r.session.end()
-	} else if err := r.session.keep(st, in, fresh); err != nil {
+	if result.Out = out; done {
+		return r.session.end()
+	}
+	if err := r.session.keep(st, in, fresh); err != nil {
 		return err
 	}
-	result.Out = out
 	return r.session.Commit(r.session.pending)
 }
 

@@ -89,9 +89,6 @@ func TestOneRunFindsEveryConflictAndWhatItBlocks(t *testing.T) {
 	resolve(t, r.Patches[0].Files[0], numbered("a", 5, "both"))
 	f.run(Options{Action: Continue}, "resolved merged merged resolved")
 	f.gives(resolvedBoth)
-	if _, err := os.Stat(filepath.Join(f.Out, sessionDir)); err == nil {
-		t.Error("the session's folder is still there")
-	}
 }
 
 func TestResolutionIsRememberedForTheNextVersion(t *testing.T) {

@@ -156,11 +156,16 @@ func (s *session) keep(st *state, in *inputs, fresh bool) (err error) {
 	return s.putJSON(stateFile, st)
 }
 
-// end removes the session's folder.
-func (s *session) end() {
+// end commits the run's writes, and removes the session's folder with them.
+func (s *session) end() error {
 	for _, name := range s.list(sessionDir) {
 		s.pending[name] = nil
 	}
+	if err := s.Commit(s.pending); err != nil {
+		return err
+	}
+	// What is left is the folders of marker files that the user deleted.
+	return os.RemoveAll(s.path(sessionDir))
 }
 
 // putOutput writes the series' files to the output. It overwrites only what this
