@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -104,7 +103,7 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 		if i > 0 && isFork {
 			// The fork's own scripts have patched the tree.
 			stack.Layers = []string{p.source.Name()}
-			if files, err = readBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
+			if files, err = source.ReadBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
 				return nil, err
 			}
 		}
@@ -153,20 +152,5 @@ func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Write
 		return nil, host.ExplainFull(err)
 	}
 	fmt.Fprintf(log, "reading %d files of Chromium %s\n", len(paths), p.Pin.Version)
-	return readBlobs(ctx, snapshot, paths)
-}
-
-func readBlobs(ctx context.Context, snapshot source.Snapshot, paths []string) (map[string]*patch.Blob, error) {
-	files, err := snapshot.Read(ctx, paths)
-	blobs := make(map[string]*patch.Blob, len(files))
-	for name, file := range files {
-		blob := &patch.Blob{Data: file.Data, Mode: patch.Regular}
-		if file.Mode&fs.ModeSymlink != 0 {
-			blob.Mode = patch.Symlink
-		} else if file.Mode&0o100 != 0 {
-			blob.Mode = patch.Executable
-		}
-		blobs[name] = blob
-	}
-	return blobs, err
+	return source.ReadBlobs(ctx, snapshot, paths)
 }

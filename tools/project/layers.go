@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"pagelength/tools/journal"
 	"pagelength/tools/series"
 	"pagelength/tools/tree"
 )
@@ -25,6 +26,10 @@ func (p *Project) Layers() ([]tree.Layer, error) {
 }
 
 func (p *Project) ownLayer() (tree.Layer, error) {
+	// Until then, the series may be for one version and the pin for another.
+	if (journal.Folder{Root: p.Dir}).Pending() {
+		return tree.Layer{}, fmt.Errorf("a rebase was killed while it wrote to %s; complete it with 'crpatch rebase --continue'", p.Dir)
+	}
 	own, err := series.Load(p.Patches())
 	return tree.Layer{Name: PatchesLayer, Series: own}, err
 }

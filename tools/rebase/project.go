@@ -88,22 +88,17 @@ func (p *pinned) load(*state) (layers []*layer, from, to string, err error) {
 	return layers, p.old.Pin.Version, p.new.Pin.Version, nil
 }
 
+// open leaves out the source's own series, such as Debian's: a project's patches
+// must fit pristine source exactly, so that they serve every source.
 func (p *pinned) open(ctx context.Context) (from, to version, err error) {
 	// The new one goes first, as it is the one that may not be there.
-	if to, err = p.openAt(ctx, p.new); err == nil {
-		from, err = p.openAt(ctx, p.old)
+	if to.Snapshot, err = p.new.Source().Pristine(ctx, p.log); err == nil {
+		from.Snapshot, err = p.old.Source().Pristine(ctx, p.log)
 	}
 	if err == nil {
 		fmt.Fprintln(p.log, "Reading the files that the patches touch, at both versions")
 	}
 	return from, to, err
-}
-
-func (p *pinned) openAt(ctx context.Context, at *project.Project) (v version, err error) {
-	if v.under, err = at.BaseLayers(ctx, p.log); err == nil {
-		v.Snapshot, err = at.Source().Pristine(ctx, p.log)
-	}
-	return v, err
 }
 
 func (p *pinned) put(s *session, _ *state, layers []*layer, done bool) (string, error) {

@@ -3,7 +3,6 @@ package rebase
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,18 +13,13 @@ import (
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/existing"
 	"pagelength/tools/source/git"
-	"pagelength/tools/tree"
 )
 
 // files maps a path to its content, which is nil if there is no such file.
 type files = map[string]*patch.Blob
 
-// A version is one Chromium as a series meets it: a snapshot, and the patches
-// of others that go under the series.
-type version struct {
-	source.Snapshot
-	under []tree.Layer
-}
+// A version is one Chromium, unpatched.
+type version struct{ source.Snapshot }
 
 // openTree opens a folder, an archive, or a git revision given as REPO@REVISION.
 func openTree(ctx context.Context, name string) (version, error) {
@@ -54,31 +48,9 @@ func isBareRepository(dir string) bool {
 
 // read returns the named files, with nil for those that do not exist.
 func (v version) read(ctx context.Context, names []string) (files, error) {
-	found, err := v.Read(ctx, names)
+	blobs, err := source.ReadBlobs(ctx, v, names)
 	if err != nil {
 		return nil, err
-	}
-	blobs := files{}
-	for name, f := range found {
-		blobs[name] = &patch.Blob{Data: f.Data, Mode: patch.Regular}
-		if f.Mode&fs.ModeSymlink != 0 {
-			blobs[name].Mode = patch.Symlink
-		} else if f.Mode&0o100 != 0 {
-			blobs[name].Mode = patch.Executable
-		}
-	}
-	if len(v.under) > 0 {
-		patched, result, err := tree.Check(blobs, v.under, tree.Options{SkipMissing: true})
-		if result == nil {
-			return nil, err
-		}
-		// What fails in a file that was not read is of no concern here.
-		for _, failure := range result.Conflicts {
-			if slices.Contains(names, failure.Path) {
-				return nil, fmt.Errorf("the source's own series does not apply: %s", failure)
-			}
-		}
-		blobs = patched
 	}
 	out := files{}
 	for _, name := range names {
