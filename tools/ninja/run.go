@@ -3,6 +3,7 @@ package ninja
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -85,7 +86,7 @@ func (c Command) Run(ctx context.Context, each func(Line)) error {
 		}
 		each(line)
 	}
-	if waitErr := cmd.Wait(); waitErr != nil || err == io.EOF {
+	if waitErr := cmd.Wait(); waitErr != nil || errors.Is(err, io.EOF) {
 		return waitErr
 	}
 	return err
