@@ -4,6 +4,7 @@ import (
 	"path"
 	"regexp"
 	"strconv"
+	"strings"
 )
 
 var (
@@ -26,7 +27,8 @@ type blame struct {
 	bySource map[string]*member
 
 	guilty map[*member]bool
-	// inHeaders is set if the first error is a header's own, and not a member's use of it.
+	// inHeaders is set if the first error is a header's own, and not a member's
+	// use of it, so that another order of headers may cure it.
 	inHeaders bool
 
 	line      int     // of the unit, behind the diagnostic being read
@@ -59,7 +61,8 @@ func (b *blame) read(text string) {
 	if isError(text) {
 		b.settle()
 		b.pending, b.suspect = true, nil
-		b.aboveCode = b.line <= b.unit.headerLines
+		// Two headers that define one name clash in any order.
+		b.aboveCode = b.line <= b.unit.headerLines && !strings.Contains(text, "error: redefinition of")
 		if b.line > 0 && b.line <= len(b.unit.owners) {
 			b.suspect = b.unit.owners[b.line-1]
 		}
