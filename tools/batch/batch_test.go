@@ -38,7 +38,7 @@ func newToy(t *testing.T, files map[string]string) *toy {
 	}
 	y := &toy{T: t, root: t.TempDir(), opts: Options{Targets: []string{"app"}}}
 	y.out = filepath.Join(y.root, "out", "quick")
-	manifest := "rule cxx\n  command = " + compiler + " -MMD -MF $out.d -std=c++20 -I../.. -c $in -o $out\n  depfile = $out.d\n  deps = gcc\n" +
+	manifest := "rule cxx\n  command = " + compiler + " -MMD -MF $out.d $flags -std=c++20 -I../.. -c $in -o $out\n  depfile = $out.d\n  deps = gcc\n" +
 		"  description = CXX $in\nrule alink\n  command = rm -f $out && ar rcs $out $in\nrule link\n  command = " + compiler + " -o $out $in\n" +
 		"build main.o: cxx ../../main.cc\nbuild app: link main.o lib.a\n"
 	declarations, sum, objects := "", "0", ""
@@ -156,6 +156,18 @@ func TestAHeaderThatAnotherBreaksIsReadFirst(t *testing.T) {
 	y.prints("21")
 	if useful, _ := y.compiles(); useful != 1 || y.read(lessonsPath) != "0 lib/b.cc early\n" {
 		t.Errorf("%d compiles, and the lessons %q", useful, y.read(lessonsPath))
+	}
+}
+
+func TestAMemberThatAnothersDefineBreaksGetsItsOwnFlags(t *testing.T) {
+	y := newToy(t, map[string]string{
+		"a.cc": "int a() { return ONE; }", "b.cc": "int b() { return 20; }", "c.cc": "int c() { int ONE = 300; return ONE; }",
+	})
+	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "lib/a.cc\n", "lib/a.cc\n  flags = -DONE=1\n", 1))
+	y.opts.Ambient = []string{"lib/a.cc"}
+	y.prints("321")
+	if useful, wasted := y.compiles(); useful != 2 || wasted != 1 {
+		t.Errorf("%d compiles and %d failures, want 2 and 1", useful, wasted)
 	}
 }
 

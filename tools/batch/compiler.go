@@ -29,7 +29,7 @@ func (r *runner) compile(members []*member) (*blame, error) {
 			return nil, err
 		}
 	}
-	output, err := r.runCompiler(len(members), true, flags, "-MF", part+".d", "-c", source, "-o", part+".o")
+	output, err := r.runCompiler(members, true, flags, "-MF", part+".d", "-c", source, "-o", part+".o")
 	if err == nil {
 		r.objects = append(r.objects, part+".o")
 		return nil, r.keepDependencies(part+".d", source, u != nil)
@@ -52,15 +52,24 @@ func (r *runner) compile(members []*member) (*blame, error) {
 
 // check returns the errors that a member has by itself.
 func (r *runner) check(m *member) error {
-	output, err := r.runCompiler(1, false, "-MF", os.DevNull, "-fsyntax-only", m.source)
+	output, err := r.runCompiler([]*member{m}, false, "-MF", os.DevNull, "-fsyntax-only", m.source)
 	if err != nil {
 		return fmt.Errorf("%s%s: %w", output, m.source, err)
 	}
 	return nil
 }
 
-func (r *runner) runCompiler(files int, makesObject bool, args ...string) (string, error) {
-	cmd := exec.Command("sh", "-c", "exec "+strings.Join(slices.Concat(r.Flags, args), " "))
+func (r *runner) flagsFor(members []*member) []string {
+	for _, own := range r.own {
+		if len(members) == 1 && slices.Contains(own.Sources, members[0].source) {
+			return own.Flags
+		}
+	}
+	return r.Flags
+}
+
+func (r *runner) runCompiler(members []*member, makesObject bool, args ...string) (string, error) {
+	cmd := exec.Command("sh", "-c", "exec "+strings.Join(slices.Concat(r.flagsFor(members), args), " "))
 	pipe, err := cmd.StderrPipe()
 	if err != nil {
 		return "", err
@@ -89,7 +98,7 @@ func (r *runner) runCompiler(files int, makesObject bool, args ...string) (strin
 	err = cmd.Wait()
 	return output.String(), errors.Join(err, record(attempt{
 		Batch:   r.stem,
-		Files:   files,
+		Files:   len(members),
 		Useful:  err == nil && makesObject,
 		Seconds: (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(),
 	}))

@@ -3,6 +3,7 @@ package batch
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -27,6 +28,14 @@ type spec struct {
 	Flags   []string `json:"flags"`
 	Sources []string `json:"sources"`
 }
+
+// ownSuffix names a batch's second file, which lists its members' own flags as
+// specs. A member that compiles by itself gets those, since another member's
+// define may be what broke it.
+const ownSuffix = ".own.json"
+
+// Format changes when a build folder needs Derive again to suit the runner.
+const Format = 1
 
 // Derive writes Manifest in the build folder out, from GN's build.ninja.
 func Derive(out string, opts Options) error {
@@ -74,8 +83,14 @@ func (b group) add(g *ninja.Graph, out string) error {
 		"depfile":     stem + ".d",
 		"deps":        "gcc",
 	}}
+	var own []spec
 	for _, c := range b.members {
 		s.Sources = append(s.Sources, c.source)
+		i := slices.IndexFunc(own, func(o spec) bool { return slices.Equal(o.Flags, c.flags) })
+		if i < 0 {
+			i, own = len(own), append(own, spec{Flags: c.flags})
+		}
+		own[i].Sources = append(own[i].Sources, c.source)
 		e.Implicit = slices.Concat(e.Implicit, c.edge.Ins, c.edge.Implicit)
 		e.OrderOnly = append(e.OrderOnly, c.edge.OrderOnly...)
 		g.Add(&ninja.Edge{Rule: ninja.Phony, Outs: c.edge.Outs, Ins: e.Outs})
@@ -84,11 +99,26 @@ func (b group) add(g *ninja.Graph, out string) error {
 	slices.Sort(e.OrderOnly)
 	e.Implicit, e.OrderOnly = slices.Compact(e.Implicit), slices.Compact(e.OrderOnly)
 	g.Add(e)
-	data, err := json.MarshalIndent(s, "", " ")
+	return errors.Join(writeJSON(filepath.Join(out, stem+ownSuffix), own), writeJSON(filepath.Join(out, stem+".json"), s))
+}
+
+func writeJSON(path string, value any) error {
+	data, err := json.MarshalIndent(value, "", " ")
 	if err != nil {
 		return err
 	}
-	return writeIfChanged(filepath.Join(out, stem+".json"), data, 0o644)
+	return writeIfChanged(path, data, 0o644)
+}
+
+func readJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(data, value)
+	}
+	if err != nil {
+		return fmt.Errorf("reading %s: %w; delete %s, and build again", path, err, Manifest)
+	}
+	return nil
 }
 
 // writeIfChanged leaves an equal file's time alone, and never leaves half a file.

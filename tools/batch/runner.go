@@ -2,7 +2,6 @@ package batch
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -46,6 +45,7 @@ func RunIfRunner() {
 // runner compiles one batch, from within the build folder.
 type runner struct {
 	spec
+	own  []spec
 	stem string
 	// rebuilding is set when the batch has compiled before.
 	rebuilding bool
@@ -55,12 +55,8 @@ type runner struct {
 
 func run(stem string) error {
 	r := &runner{stem: stem}
-	data, err := os.ReadFile(stem + ".json")
-	if err != nil {
+	if err := errors.Join(readJSON(stem+".json", &r.spec), readJSON(stem+ownSuffix, &r.own)); err != nil {
 		return err
-	}
-	if err := json.Unmarshal(data, &r.spec); err != nil {
-		return fmt.Errorf("%s.json: %w", stem, err)
 	}
 	known, err := readJournal(lessonsPath)
 	if err != nil {

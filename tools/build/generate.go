@@ -160,7 +160,7 @@ func (b *builder) formBatches(state *generated, main []string) error {
 		Alone:   alone,
 		Ambient: b.profile.AmbientSources,
 	}
-	inputs := digest(opts, modified(filepath.Join(b.result.Out, "build.ninja.stamp")).UnixNano())
+	inputs := digest(batch.Format, opts, modified(filepath.Join(b.result.Out, "build.ninja.stamp")).UnixNano())
 	if inputs == state.Batches && !modified(filepath.Join(b.result.Out, batch.Manifest)).IsZero() {
 		return nil
 	}
