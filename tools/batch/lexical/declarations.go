@@ -12,6 +12,7 @@ const (
 	fixed    kind = iota // other files or a macro may know it by this name
 	value                // a type, an alias or a variable
 	function             // it may overload, and macros often quote its name
+	public               // a function that other files call, and so no local at all
 )
 
 type declaration struct {
@@ -27,6 +28,7 @@ func (f *File) readDeclarations(code, macroBodies []string) {
 		kinds []kind
 		// Qualifying a name by one of these still means the file's own.
 		ownScopes = map[string]bool{}
+		foreign   = map[string]bool{}
 	)
 	add := func(found ...declaration) {
 		scope := ""
@@ -37,7 +39,10 @@ func (f *File) readDeclarations(code, macroBodies []string) {
 		}
 		for _, d := range found {
 			f.Alone = f.Alone || d.name == "main" && scope == ""
-			if isIdentifier(d.name) {
+			if d.kind == public {
+				// A local may overload it, and renaming one would rename both.
+				foreign[d.name] = true
+			} else if isIdentifier(d.name) {
 				f.Locals = append(f.Locals, Local{Name: d.name, Scope: scope, Meaning: d.meaning})
 				kinds = append(kinds, d.kind)
 			}
@@ -78,7 +83,7 @@ func (f *File) readDeclarations(code, macroBodies []string) {
 			head = append(head, token)
 		}
 	}
-	f.markRenamable(kinds, slices.Concat(code, macroBodies), ownScopes)
+	f.markRenamable(kinds, slices.Concat(code, macroBodies), ownScopes, foreign)
 }
 
 // closing returns the index of the bracket that matches the one at start.
@@ -178,8 +183,10 @@ func declared(head []string, anonymous, hasBody bool) declaration {
 				return declaration{name: at(i + 1)} // as in BASE_FEATURE(kName, ...)
 			case name == "main":
 				return declaration{name: name}
-			case isMacroName(name) || !private || i < 2 || at(i-2) == "::" || at(i-2) == "~":
+			case isMacroName(name) || i < 2 || at(i-2) == "::" || at(i-2) == "~":
 				return declaration{}
+			case !private:
+				return declaration{name: name, kind: public}
 			case name == "__attribute__" || name == "alignas" || name == "decltype" || at(i+1) == "*":
 				return declaration{}
 			default:
@@ -192,8 +199,8 @@ func declared(head []string, anonymous, hasBody bool) declaration {
 
 // markRenamable decides which locals a macro may replace: those that the file
 // never uses to name a member of some other class or namespace.
-func (f *File) markRenamable(kinds []kind, tokens []string, ownScopes map[string]bool) {
-	foreign, quoted := map[string]bool{}, map[string]bool{}
+func (f *File) markRenamable(kinds []kind, tokens []string, ownScopes, foreign map[string]bool) {
+	quoted := map[string]bool{}
 	var calls []bool // for each open parenthesis, whether a macro takes it
 	for i := 1; i < len(tokens)-1; i++ {
 		switch token, before := tokens[i], tokens[i-1]; {
