@@ -62,6 +62,26 @@ func storageAccess(r *run) {
 	r.check("under another site, T's fetch", frame.jar(r.T), freshJar)
 }
 
+func revokedAccess(r *run) {
+	address := r.T.page("frame-id", unique())
+	r.grant(r.A, r.T, "granted")
+	frame := r.open(r.A.page()).frameAt(address)
+	frame.requestAccess(address)
+	frame.do("watchCookies")
+	own := r.open(r.T.page())
+	hears := func(name string) string {
+		own.do("setCookie", name+"=1")
+		return yesNo(r.within(r.patience(), func() (heard bool) {
+			frame.get(&heard, "recalls", name)
+			return heard
+		}))
+	}
+	// Stock and permissive need no grant.
+	r.check("with a grant, a change to T's real cookies is heard", hears("before"), always("yes").but(Blocking, "no").but(SiteKeyed, "no"))
+	r.grant(r.A, r.T, "denied")
+	r.check("once it is revoked", hears("after"), always("no").but(Permissive, "yes").but(Stock, "yes"))
+}
+
 func popupLogin(r *run) {
 	address := r.T.page("frame-id", unique())
 	frame := r.open(r.A.page()).frameAt(address)

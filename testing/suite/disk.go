@@ -29,24 +29,15 @@ func disk(r *run) {
 		page.do("flushCookies")
 		return third, first
 	}
-	search := func(t tokens) map[string]string {
-		var markers []string
-		for _, m := range onDisk {
-			markers = append(markers, t.token(m))
-		}
-		found, err := findMarkers(profile, markers)
-		r.must(err, "search the profile")
-		return found
-	}
+	search := func(t tokens) map[string]string { return r.search(t.all()) }
 	report := func(when string, t tokens) {
 		found := search(t)
 		for _, m := range onDisk {
-			w := want{"on disk", "absent", "on disk", "absent", "on disk"}
+			w := offDisk
 			if m.name == "service-worker" {
 				w = w.but(PageLength, "") // The policy's one exception.
 			}
-			file := found[t.token(m)]
-			r.check(when+", "+m.name, either(file != "", "on disk", "absent"), w, file)
+			r.checkDisk(when+", "+m.name, found[t.token(m)], w)
 		}
 	}
 
@@ -60,6 +51,47 @@ func disk(r *run) {
 	r.must(r.browser.Close(r.ctx), "exit")
 	r.check("the first party's tokens after exit", either(len(search(first)) == len(onDisk), "on disk", "absent"), always("on disk"))
 	report("after exit", third)
+}
+
+func credentiallessDisk(r *run) {
+	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	list := named("local-storage", "indexeddb", "cache-storage", "opfs")
+	page := r.open(r.A.page())
+	third := page.credentiallessFrame(r.T).write(list)
+	first := page.storeReal(list)
+	r.until("the first party's tokens are on disk", func() bool { return len(r.search(first.all())) == len(list) })
+	found := r.search(third.all())
+	for _, m := range list {
+		r.checkFinding("write, "+m.name, third.written[m.name], stored, dropped, always(stored))
+		r.checkDisk(m.name, found[third.token(m)], offDisk)
+	}
+}
+
+// largeBlobs needs no wait: Chromium has written a blob by the time it hands it over.
+func largeBlobs(r *run) {
+	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	page := r.open(r.A.page())
+	keep := func(name string, n node, w want) {
+		token := unique()
+		r.check(name+", read back", either(n.text("largeBlob", token) == token, stored, dropped), always(stored))
+		r.checkDisk(name, r.search([]string{token})[token], w)
+	}
+	keep("the third party's blob", page.frame(r.T), offDisk)
+	keep("the first party's blob", page, always("on disk"))
+}
+
+// offDisk is what to expect of a third party's token.
+var offDisk = want{"on disk", "absent", "on disk", "absent", "on disk"}
+
+func (r *run) checkDisk(name, file string, w want) {
+	r.check(name, either(file != "", "on disk", "absent"), w, file)
+}
+
+// search looks for markers in the profile of the scenario's own browser.
+func (r *run) search(markers []string) map[string]string {
+	found, err := findMarkers(r.browser.Profile, markers)
+	r.must(err, "search the profile")
+	return found
 }
 
 // findMarkers returns, for each ASCII marker under root, a file that has it in

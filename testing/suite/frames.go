@@ -65,12 +65,11 @@ func credentialless(r *run) {
 	page := r.open(r.A.page())
 	normal := page.frame(r.T)
 	t := normal.store(core)
-	bare := func() node { return page.spawn("frame", "frame", r.T.page(), map[string]bool{"credentialless": true}) }
 	apart := func(m mechanism) want { return always(empty).but(Blocking, m.orRefused(empty)) }
-	anonymous := bare()
+	anonymous := page.credentiallessFrame(r.T)
 	anonymous.seesAs("a credentialless frame reads a normal one's data", t, apart)
 	own := anonymous.write(core)
-	bare().seesAs("two credentialless frames", own, func(mechanism) want { return always(shared).but(Blocking, "") })
+	page.credentiallessFrame(r.T).seesAs("two credentialless frames", own, func(mechanism) want { return always(shared).but(Blocking, "") })
 	normal.seesAs("a normal frame reads a credentialless one's data", own, apart)
 }
 

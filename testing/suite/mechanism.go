@@ -95,8 +95,8 @@ var mechanisms = []mechanism{
 	{"blob-url", storageReach.but(Blocking, span{nowhere, samePage}), live},
 	{"http-cache", cacheReach, served},
 	{"etag", cacheReach, served},
-	// Without load keys, Blink's memory cache serves every page in a process.
-	{"script-cache", cacheReach.but(Permissive, maybeAnywhere).but(SiteKeyed, maybeAnywhere), served},
+	// Left alone, Blink's memory cache serves every page in a process.
+	{"script-cache", cacheReach.but(Permissive, maybeAnywhere), served},
 	{"http-auth", networkReach.but(Permissive, maybeAnywhere).but(StockCookiesBlocked, exactly(nowhere)), 0},
 	{"socket", networkReach, served},
 	{"tls-session", networkReach, served},
@@ -180,6 +180,13 @@ type tokens struct {
 }
 
 func (t tokens) token(m mechanism) string { return t.id + "-" + m.name }
+
+func (t tokens) all() (list []string) {
+	for _, m := range t.mechanisms {
+		list = append(list, t.token(m))
+	}
+	return list
+}
 
 func (n node) probeTokens(action string, t tokens, order []mechanism) (found findings) {
 	var names []string

@@ -147,6 +147,10 @@ func (n node) frame(s site) node { return n.frameAt(s.page()) }
 
 func (n node) frameAt(address string) node { return n.spawn("frame", "frame", address) }
 
+func (n node) credentiallessFrame(s site) node {
+	return n.spawn("frame", "frame", s.page(), map[string]bool{"credentialless": true})
+}
+
 // worker starts a dedicated, shared or service worker, and returns what that
 // threw, if anything.
 func (n node) worker(kind, script string) (worker node, thrown string) {

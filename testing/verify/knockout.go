@@ -26,6 +26,7 @@ var protections = []Protection{
 	{"PageLengthWorkers", "10-third-party-workers"},
 	{"PageLengthProcessIsolation", "site-info"},
 	{"PageLengthInMemoryStorage", "27-disk"},
+	{"PageLengthInMemoryBlobs", "27-large-blobs"},
 	{"PageLengthCleanup", "worker-deleted"},
 	{"PageLengthMemoryCache", "17-caches"},
 	{"PageLengthCodeCache", "27-disk"},

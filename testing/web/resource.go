@@ -22,8 +22,9 @@ var page = template.Must(template.ParseFS(files, "page.html"))
 //	require=NAME     answer 403 unless that cookie came
 //	to=URL           redirect
 //	as=KIND          page (with any img=URL and frame=URL), agent (with any
-//	                 import=URL), script, empty or download; by default, the
-//	                 names of the request's cookies
+//	                 import=URL), script, empty, download or large (8 MiB,
+//	                 then any end=TEXT); by default, the names of the
+//	                 request's cookies
 //
 // A WebSocket gets those names as its one message.
 func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
@@ -94,6 +95,9 @@ func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
 	case "download":
 		out.Header().Set("Content-Disposition", "attachment")
 		fmt.Fprint(out, "a file")
+	case "large":
+		out.Header().Set("Content-Type", "text/plain")
+		fmt.Fprint(out, strings.Repeat(".", 8<<20), query.Get("end"))
 	default:
 		out.Header().Set("Content-Type", "text/plain")
 		fmt.Fprint(out, cookies)

@@ -120,12 +120,20 @@ const actions = {
   cookies: () => document.cookie,
   storeCookies: async () => (await cookieStore.getAll()).map(c => `${c.name}=${c.value}`).join('; '),
   setCookie: (pair, more = '') => void (document.cookie = `${pair}; ${cookieAttributes}; ${more}`),
+  watchCookies: () => cookieStore.addEventListener('change', ({changed}) => changed.forEach(c => remembered.add(c.name))),
   /** Chromium writes cookies to disk every 30 seconds, or after 512 changes. */
   flushCookies() {
     for (let i = 0; i < 300; i++) {
       document.cookie = `flush=${i}; ${cookieAttributes}`;
     }
     return document.cookie;
+  },
+
+  /** Keeps a response that ends in the token as a blob, and reads that end. Chromium writes such blobs to disk past 5 MiB. */
+  async largeBlob(token) {
+    const blob = await (await fetch(`/r?as=large&end=${token}`)).blob();
+    kept.push(blob);
+    return blob.slice(-token.length).text();
   },
 
   pushState: () => history.pushState(null, '', `${location.href}&pushed`),
