@@ -73,7 +73,7 @@ func Compare(ctx context.Context, binary string, flags []string, rounds int, log
 			a, b := measured[suite.Permissive][round][i], measured[suite.PageLength][round][i]
 			control, ours, differences = append(control, a), append(ours, b), append(differences, b-a)
 		}
-		result.Figures = append(result.Figures, Figure{name, interval(control), interval(ours), interval(differences)})
+		result.Figures = append(result.Figures, Figure{name, Mean(control), Mean(ours), Mean(differences)})
 	}
 	return result, nil
 }

@@ -8,7 +8,7 @@ import (
 
 func TestInterval(t *testing.T) {
 	// The mean is 5 and the standard error sqrt(32/7/8).
-	got := interval([]float64{2, 4, 4, 4, 5, 5, 7, 9})
+	got := Mean([]float64{2, 4, 4, 4, 5, 5, 7, 9})
 	if got.Mean != 5 || math.Abs(got.Margin-1.788) > 0.001 {
 		t.Errorf("got %+v", got)
 	}

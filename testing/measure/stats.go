@@ -14,8 +14,8 @@ type Interval struct {
 
 func (i Interval) String() string { return fmt.Sprintf("%.1f ± %.1f", i.Mean, i.Margin) }
 
-// interval uses Student's t. It needs two values or more.
-func interval(values []float64) Interval {
+// Mean takes its interval from Student's t. It needs two values or more.
+func Mean(values []float64) Interval {
 	n := float64(len(values))
 	var mean, squares float64
 	for _, v := range values {

@@ -15,6 +15,10 @@ import (
 // place is fixed, so that a new crpatch changes no command and rebuilds nothing.
 const runnerPath = "batch/crpatch-batch"
 
+// Environment is the variable that runners should get. The compiler's heap runs
+// to gigabytes, and huge pages make it faster.
+const Environment = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
+
 // InstallRunner copies this program into the build folder out. The program
 // must call RunIfRunner first thing.
 func InstallRunner(out string) error {

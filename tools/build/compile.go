@@ -55,8 +55,7 @@ func (b *builder) compileInBatches(ctx context.Context) error {
 	if err := errors.Join(batch.InstallRunner(b.result.Out), shareLessons()); err != nil {
 		return err
 	}
-	// The compiler's heap runs to gigabytes, and huge pages make it faster.
-	b.toolchain.Env = append(b.toolchain.Env, "GLIBC_TUNABLES=glibc.malloc.hugetlb=1")
+	b.toolchain.Env = append(b.toolchain.Env, batch.Environment)
 	err := b.runNinja(ctx, "-f", batch.Manifest)
 	b.result.Wasted = batch.Wasted(b.result.Out)
 	return errors.Join(err, shareLessons())
@@ -74,6 +73,16 @@ func (b *builder) jobs() int {
 	return max(1, min(machine.CPUs, (int(machine.Memory/host.GiB)-2)/int(b.profile.MemoryGiBPerJob)))
 }
 
+// begin marks the browser as unfinished if this run may change it, and opens the log.
+func (b *builder) begin() (*os.File, error) {
+	if len(b.Targets) == 0 && !b.DryRun {
+		if err := os.RemoveAll(finishedPath(b.result.Out)); err != nil {
+			return nil, err
+		}
+	}
+	return os.OpenFile(b.result.Log, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+}
+
 func (b *builder) runNinja(ctx context.Context, args ...string) error {
 	if b.KeepGoing {
 		args = append(args, "-k", "0")
@@ -89,12 +98,7 @@ func (b *builder) runNinja(ctx context.Context, args ...string) error {
 	if b.result.Left = len(pending); len(pending) == 0 || b.DryRun {
 		return nil
 	}
-	if len(b.Targets) == 0 {
-		if err := os.RemoveAll(finishedPath(b.result.Out)); err != nil {
-			return err
-		}
-	}
-	log, err := os.OpenFile(b.result.Log, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	log, err := b.begin()
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"pagelength/tools/ninja"
@@ -44,12 +43,8 @@ func (b *builder) runSiso(ctx context.Context) error {
 	}
 	if b.DryRun {
 		args, b.result.Left = append(args, "-n"), 1
-	} else if len(b.Targets) == 0 {
-		if err := os.RemoveAll(finishedPath(b.result.Out)); err != nil {
-			return err
-		}
 	}
-	log, err := os.OpenFile(b.result.Log, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	log, err := b.begin()
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,12 @@ import (
 	"strings"
 )
 
+// The phases of [CPU] that compile C++.
+const (
+	PhaseBatches = "c++ in batches"
+	PhaseAlone   = "c++ alone"
+)
+
 // kind is what a step counts as: in which phase, and for how much of the
 // progress bar. A weight is a typical step's CPU seconds.
 type kind struct {
@@ -19,9 +25,9 @@ func kindOf(description string) kind {
 	case "BATCH":
 		count, _, _ := strings.Cut(rest, " ")
 		files, _ := strconv.Atoi(count)
-		return kind{"c++ in batches", 2 + 0.35*float64(files)}
+		return kind{PhaseBatches, 2 + 0.35*float64(files)}
 	case "CXX":
-		return kind{"c++ alone", 5}
+		return kind{PhaseAlone, 5}
 	case "CC", "ASM":
 		return kind{"c and assembly", 0.3}
 	case "RUST":

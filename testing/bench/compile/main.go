@@ -1,0 +1,119 @@
+// Command compile sets a finished quick build beside plain Ninja. It times a
+// random sample of the compiles in GN's own manifest, and estimates the whole
+// from that. It then compiles some batches afresh, to see whether the lessons
+// leave anything to fail. It changes nothing in the build folder.
+//
+//	go run ./testing/bench/compile -compiles 100 -batches 10
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"pagelength/testing/measure"
+	"pagelength/tools/batch"
+	"pagelength/tools/build"
+	"pagelength/tools/project"
+)
+
+const hour = 3600
+
+func main() {
+	compiles := flag.Int("compiles", 100, "how many plain compiles to time; 0 for none")
+	batches := flag.Int("batches", 10, "how many batches to compile afresh")
+	seed := flag.Uint64("seed", 1, "the seed of both samples")
+	flag.Parse()
+	if *compiles == 1 || *compiles < 0 || *batches < 0 || flag.NArg() > 0 {
+		flag.Usage()
+		os.Exit(1)
+	}
+	if err := run(*compiles, *batches, *seed); err != nil {
+		fmt.Fprintln(os.Stderr, "compile:", err)
+		os.Exit(1)
+	}
+}
+
+func run(compiles, batches int, seed uint64) (err error) {
+	p, err := project.Open(".", "")
+	if err != nil {
+		return err
+	}
+	built, err := build.Finished(p, "quick")
+	if err != nil {
+		return err
+	}
+	s, err := newScratch(built)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(s.dir)) }()
+	if compiles > 0 {
+		if err := comparePlain(s, built, compiles, rand.New(rand.NewPCG(seed, 0))); err != nil {
+			return err
+		}
+	}
+	if batches > 0 {
+		return redoBatches(s, batches, rand.New(rand.NewPCG(seed, 1)))
+	}
+	return nil
+}
+
+func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand) error {
+	all, err := s.edges("build.ninja", "CXX ")
+	if err != nil {
+		return err
+	}
+	seconds, err := s.time(sample(all, count, random))
+	if err != nil {
+		return err
+	}
+	// Plain Ninja spends the same on everything but the C++.
+	var ours, rest float64
+	for _, phase := range slices.Sorted(maps.Keys(built.CPU)) {
+		fmt.Printf("%-16s %7.1f min\n", phase, built.CPU[phase]/60)
+		if ours += built.CPU[phase]; phase != build.PhaseBatches && phase != build.PhaseAlone {
+			rest += built.CPU[phase]
+		}
+	}
+	each, files, wasted := measure.Mean(seconds), float64(len(all)), batch.Wasted(built.Out)
+	plain := each.Mean*files + rest
+	fmt.Printf("plain Ninja: %d of %d compiles took %v CPU s each, so a build takes %.1f ± %.1f CPU h\n",
+		len(seconds), len(all), each, plain/hour, each.Margin*files/hour)
+	fmt.Printf("this build folder: %.2f CPU h, or 1/%.1f of that\n", ours/hour, plain/ours)
+	fmt.Printf("less the batches that failed: %.2f CPU h, or 1/%.1f\n", (ours-wasted)/hour, plain/(ours-wasted))
+	return nil
+}
+
+func redoBatches(s *scratch, count int, random *rand.Rand) error {
+	all, err := s.edges(batch.Manifest, "BATCH ")
+	if err != nil {
+		return err
+	}
+	picked := sample(all, count, random)
+	seconds, err := s.time(picked)
+	if err != nil {
+		return err
+	}
+	files, total := 0, 0.0
+	for i, e := range picked {
+		var members int
+		if _, err := fmt.Sscanf(e.Get("description"), "BATCH %d", &members); err != nil {
+			return err
+		}
+		files, total = files+members, total+seconds[i]
+	}
+	fmt.Printf("%d of %d batches, afresh: %d files in %.0f CPU s (%.2f each), of which %.0f s in units that failed\n",
+		len(picked), len(all), files, total, total/float64(files), batch.Wasted(s.dir))
+	return nil
+}
+
+func sample[T any](all []T, count int, random *rand.Rand) []T {
+	picked := slices.Clone(all)
+	random.Shuffle(len(picked), func(i, j int) { picked[i], picked[j] = picked[j], picked[i] })
+	return picked[:min(count, len(picked))]
+}
