@@ -3,7 +3,6 @@
 package profile
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,7 +11,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
-	"strings"
 
 	"pagelength/profiles"
 	"pagelength/tools/host"
@@ -87,22 +85,12 @@ func Load(projectDir, name string) (*Profile, error) {
 
 func (p *Profile) decode(settings string) error {
 	file := filepath.Join(p.dir, "profile.json")
-	decoder := json.NewDecoder(strings.NewReader(settings))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(p)
+	err := textfile.ParseJSON(file, settings, "docs/building.md", p)
 	switch {
 	case p.Version > formatVersion:
 		return fmt.Errorf("%s has version %d, and this crpatch reads %d; update crpatch", file, p.Version, formatVersion)
 	case err != nil:
-		// The decoder gives no place for an unknown field, only its name.
-		offset := int64(max(0, strings.Index(settings, strings.TrimPrefix(err.Error(), "json: unknown field "))))
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			offset = syntax.Offset
-		} else if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			offset = mismatch.Offset
-		}
-		line := 1 + strings.Count(settings[:min(int(offset), len(settings))], "\n")
-		return fmt.Errorf("%s:%d: %w; docs/building.md lists the fields", file, line, err)
+		return err
 	case len(p.Targets) == 0:
 		return fmt.Errorf(`%s names nothing to build; add "targets", such as ["//chrome"]`, file)
 	}

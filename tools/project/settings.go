@@ -1,7 +1,6 @@
 package project
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -72,27 +71,12 @@ func parseSettings(path string, data []byte) (Settings, error) {
 	if strings.TrimSpace(text) == "" {
 		return s, nil
 	}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&s)
-	// The decoder reads on past an unknown key, so the format is known even then.
+	err := textfile.ParseJSON(path, text, "docs/sources.md", &s)
 	if s.Format > settingsFormat {
 		return s, fmt.Errorf("%s: format %d is newer than this crpatch reads (%d); upgrade crpatch", path, s.Format, settingsFormat)
 	}
-	offset := len(text)
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		offset, err = int(syntax.Offset), fmt.Errorf("%w; it must be plain JSON, with no comments or trailing commas", err)
-	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset, err = int(mistyped.Offset), fmt.Errorf("%q cannot be a JSON %s; see docs/sources.md for the settings", mistyped.Field, mistyped.Value)
-	} else if err != nil {
-		if key, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
-			offset, err = max(0, strings.Index(text, key)), fmt.Errorf("no setting is named %s; see docs/sources.md for the settings", key)
-		}
-	} else if end := int(decoder.InputOffset()); strings.TrimSpace(text[end:]) != "" {
-		offset, err = end, errors.New("text follows the closing brace; remove it")
-	}
 	if err != nil {
-		return s, fmt.Errorf("%s:%d: %w", path, 1+strings.Count(text[:min(offset, len(text))], "\n"), err)
+		return s, err
 	}
 	if s.Name != "" && safeName(s.Name) != s.Name {
 		return s, fmt.Errorf("%s: the name %q becomes part of a folder's; use only letters, digits and ._-, as in %q", path, s.Name, safeName(s.Name))
