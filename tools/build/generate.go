@@ -149,6 +149,11 @@ func (b *builder) formBatches(state *generated, main []string) error {
 	if err != nil {
 		return err
 	}
+	for _, source := range b.profile.AloneSources {
+		if _, patched := alone[source]; !patched {
+			alone[source] = false
+		}
+	}
 	// A fork's further targets count as extras, so that they leave the profile's batches as they are.
 	own, err := labels(b.profile.Targets)
 	if err != nil {

@@ -46,6 +46,9 @@ type Profile struct {
 	// Batch compiles C++ in batches. For AmbientSources, see [batch.Options].
 	Batch          bool     `json:"batch"`
 	AmbientSources []string `json:"ambient_sources"`
+	// AloneSources never join a batch. Lessons cannot find a source whose
+	// headers change what the other members mean without breaking them.
+	AloneSources []string `json:"alone_sources"`
 	// These three tell the source what to set up.
 	Release bool `json:"release"`
 	Debug   bool `json:"debug"`
