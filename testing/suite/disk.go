@@ -80,6 +80,17 @@ func largeBlobs(r *run) {
 	keep("the first party's blob", page, always("on disk"))
 }
 
+// roomForMegabytes matters because storage in memory takes its quota from elsewhere.
+func roomForMegabytes(r *run) {
+	worker, thrown := r.open(r.A.page()).frame(r.T).worker("dedicated", "/agent.js")
+	r.check("the worker starts", yesNo(thrown == ""), always("yes"), thrown)
+	for _, kind := range []string{"indexeddb", "cache-storage", "sync-access-handle"} {
+		var size int
+		thrown := worker.attempt(&size, "storeLarge", kind)
+		r.check("8 MiB, "+kind, either(size == 8<<20, stored, refused), always(stored).but(Blocking, refused), thrown)
+	}
+}
+
 // offDisk is what to expect of a third party's token.
 var offDisk = want{"on disk", "absent", "on disk", "absent", "on disk"}
 

@@ -41,6 +41,7 @@ var scenarios = []Scenario{
 	{"24-storage-access", "requestStorageAccess() gives the real jar to the granted party alone", storageAccess},
 	{"24-revoked-access", "A cookie listener stops hearing the real jar when the grant is revoked", revokedAccess},
 	{"25-tells", "Storage looks as it does on a first visit", tells},
+	{"25-quota", "A third party has room for megabytes", roomForMegabytes},
 	{"26-clean-up", "Page end and Clear-Site-Data spare real data", cleanUpSparesRealData},
 	{"27-disk", "A third party's tokens are not in the profile: live, after kill -9, after exit", disk},
 	{"27-credentialless", "Nor are those of a credentialless frame", credentiallessDisk},

@@ -86,6 +86,25 @@ const workers = {
   service: url => startServiceWorker(url, '/scope/'),
 };
 
+/** The stores that count against the quota. The last needs a worker. @type {Record<string, (data: Uint8Array) => Promise<number>>} */
+const largeStores = {
+  async 'indexeddb'(data) {
+    await transact(indexedDB, 'readwrite', store => store.put(data, 'large'));
+    return (await transact(indexedDB, 'readonly', store => store.get('large'))).length;
+  },
+  async 'cache-storage'(data) {
+    await (await caches.open('large')).put('/large', new Response(data));
+    return (await (await caches.match('/large')).blob()).size;
+  },
+  async 'sync-access-handle'(data) {
+    const file = await (await navigator.storage.getDirectory()).getFileHandle('large', {create: true});
+    const handle = await file.createSyncAccessHandle();
+    handle.write(data);
+    handle.close();
+    return (await file.getFile()).size;
+  },
+};
+
 /** @type {Record<string, (...args: any[]) => unknown>} */
 const actions = {
   write,
@@ -134,6 +153,13 @@ const actions = {
     const blob = await (await fetch(`/r?as=large&end=${token}`)).blob();
     kept.push(blob);
     return blob.slice(-token.length).text();
+  },
+
+  /** Stores 8 MiB, and returns how many bytes come back. */
+  async storeLarge(kind) {
+    const bytes = crypto.getRandomValues(new Uint8Array(1 << 16));
+    const data = new Uint8Array(await new Blob(Array(128).fill(bytes)).arrayBuffer());
+    return largeStores[kind](data);
   },
 
   pushState: () => history.pushState(null, '', `${location.href}&pushed`),
