@@ -43,6 +43,14 @@ func TestBadSettingsNameTheLine(t *testing.T) {
 	}
 }
 
+func TestInitNamesTheProjectAfterItsFolder(t *testing.T) {
+	dir := t.TempDir() + "/my browser"
+	if _, err := Init(dir, fstest.MapFS{SettingsFile: {Data: []byte(`{"name": "pagelength", "format": 1}`)}}); err != nil {
+		t.Fatal(err)
+	}
+	holds(t, dir+"/"+SettingsFile, `{"name": "my-browser", "format": 1}`)
+}
+
 func TestInitOverwritesNothing(t *testing.T) {
 	template := fstest.MapFS{"chromium.version": {Data: []byte(version)}, "patches/series": {Data: []byte("a.patch\n")}}
 	dir := files{"chromium.version": "mine"}.Write(t, t.TempDir())
