@@ -23,8 +23,6 @@ var systemArgs = strings.Fields(`
 	use_sysroot=false
 	use_custom_libcxx=false
 	enable_iterator_debugging=false
-	use_thin_lto=false
-	is_cfi=false
 	chrome_pgo_phase=0
 
 	use_libjpeg_turbo=true
@@ -82,6 +80,9 @@ func toolchain(tree, gn, llvm string, have map[string]string, want source.Want) 
 		// This is what dpkg-buildflags adds to Chromium's own for hardening=+all.
 		hardening = " -fstack-protector-strong"
 		ldflags += " -Wl,-z,relro -Wl,-z,now"
+		// Control-flow integrity needs a list that clang does not find from /usr/bin.
+		resources := " -resource-dir=/usr/lib/llvm-" + llvm + "/lib/clang/" + llvm
+		hardening, ldflags = hardening+resources, ldflags+resources
 	}
 	bindgen := filepath.Join(tree, "debian/bindgen/root/usr")
 	if !source.Exists(bindgen) {
@@ -114,7 +115,12 @@ func toolchain(tree, gn, llvm string, have map[string]string, want source.Want) 
 		t.Versions["gn"] = "from " + source.GNVariable
 	}
 	if want.Release {
-		t.Args = append(t.Args, "build_angle_perftests=false")
+		t.Args = append(t.Args, "build_angle_perftests=false",
+			// Control-flow integrity stays on for virtual calls. Its check of function
+			// pointers would trap on those that Debian's shared libraries hand out.
+			"use_cfi_icall=false",
+			// Debian's rustc and clang need not have the same LLVM.
+			"toolchain_supports_rust_thin_lto=false")
 	}
 	return t
 }
