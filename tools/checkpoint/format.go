@@ -46,8 +46,7 @@ type Info struct {
 // header is the archive's first member.
 type header struct {
 	Info
-	// Usr is the way from the build folder to /usr, which GN writes into commands.
-	Usr string `json:"usr"`
+	landmarks
 	// System holds the headers outside the tree that the objects depend on.
 	System []stamp `json:"system"`
 }

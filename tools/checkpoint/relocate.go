@@ -13,24 +13,31 @@ import (
 	"pagelength/tools/ninja"
 )
 
-// wayToUsr returns the path from out to /usr, or "" if that is not a climb to the root.
-func wayToUsr(out string) string {
-	way, _ := filepath.Rel(out, "/usr")
-	if strings.TrimLeft(way, "./") != "usr" {
-		return ""
-	}
-	return way
+// landmarks are the paths in GN's commands that depend on where the tree is.
+type landmarks struct {
+	// Usr is the way from the build folder to /usr, as in ../../../usr/bin/rustc
+	// with the system's toolchain. It is empty unless it climbs to the root.
+	Usr string `json:"usr"`
+	// Tree is absolute. The steps that stand in for system libraries' headers name it.
+	Tree string `json:"tree,omitempty"`
 }
 
-// relocate fits a build folder to another depth. With the system's toolchain, GN
-// writes ../../../usr/bin/rustc and the like into commands. Ninja would run those
-// again for their new length alone, and one relinked protoc remakes every
-// protocol buffer's header.
-func relocate(out, from, to string) error {
-	if from == to || from == "" || to == "" {
+func (at place) landmarks() landmarks {
+	way, _ := filepath.Rel(at.out, "/usr")
+	if strings.TrimLeft(way, "./") != "usr" {
+		way = ""
+	}
+	return landmarks{way, filepath.ToSlash(at.tree)}
+}
+
+// relocate fits a build folder to another place. Ninja would run a command again
+// for its new path alone, and one relinked protoc or rewritten zlib.h makes much
+// of the browser compile again.
+func relocate(out string, from, to landmarks) error {
+	if from == to {
 		return nil
 	}
-	move := func(text []byte) []byte { return replaceWay(text, from, to) }
+	move := func(text []byte) []byte { return replaceWay(replaceWay(text, from.Usr, to.Usr), from.Tree, to.Tree) }
 	// The logs go first, while the manifests still have the commands that they hash.
 	for _, log := range findLogs(out, ".ninja_log") {
 		if err := rehash(out, log, move); err != nil {
@@ -59,6 +66,9 @@ var holdsPaths = []string{".ninja", ".d", ".rsp", ".rust", ".json"}
 // replaceWay replaces from wherever it starts a path: not in a longer climb, and
 // not in a longer name.
 func replaceWay(text []byte, from, to string) []byte {
+	if from == to || from == "" || to == "" {
+		return text
+	}
 	var moved []byte
 	for done, at := 0, 0; ; {
 		i := bytes.Index(text[at:], []byte(from))

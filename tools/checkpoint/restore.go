@@ -223,7 +223,7 @@ func (c *reader) restore(ctx context.Context, at place) (changed []string, err e
 	if err != nil {
 		return nil, err
 	}
-	if err := relocate(staging, c.Usr, wayToUsr(at.out)); err != nil {
+	if err := relocate(staging, c.landmarks, at.landmarks()); err != nil {
 		return nil, err
 	}
 	system, err := checkSystem(staging, c.System)

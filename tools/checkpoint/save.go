@@ -175,7 +175,7 @@ func (at place) pack(ctx context.Context, archive *tar.Writer, info *Info) error
 	if err != nil {
 		return err
 	}
-	h := header{Info: *info, Usr: wayToUsr(at.out)}
+	h := header{Info: *info, landmarks: at.landmarks()}
 	if h.System, err = at.stampSystem(); err != nil {
 		return err
 	}
