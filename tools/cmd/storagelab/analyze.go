@@ -124,7 +124,7 @@ func printAnalysis(out io.Writer, r *report.Report) {
 		fmt.Fprintf(w, "%s\t%s\t%d of %d\n", p.Name, r.Compatibility.Mean(p.Name).Text(3), p.Failed, p.Visits)
 	}
 	if s := r.Search; s != nil {
-		fmt.Fprintf(w, "\nThe node types that best tell %s from the baseline: %s (gap %.3f; the paper's %.3f).\n",
+		fmt.Fprintf(w, "\nThe node types that best tell %s from the baseline: %s (gap %.3f; %.3f with the paper's types).\n",
 			s.Contrast, strings.Join(s.Best[0].Types, ","), s.Best[0].Gap, s.Paper.Gap)
 	}
 	printBroken(w, r.Broken)
