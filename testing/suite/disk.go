@@ -76,7 +76,16 @@ func largeBlobs(r *run) {
 		r.check(name+", read back", either(n.text("largeBlob", token) == token, stored, dropped), always(stored))
 		r.checkDisk(name, r.search([]string{token})[token], w)
 	}
-	keep("the third party's blob", page.frame(r.T), offDisk)
+	frame := page.frame(r.T)
+	keep("the third party's blob", frame, offDisk)
+	for _, kind := range []string{"shared", "service"} {
+		name := "its " + kind + " worker"
+		worker, thrown := frame.worker(kind, "/agent.js")
+		r.check(name, either(thrown == "", "started", refused), always("started").but(Blocking, "started|"+refused), thrown)
+		if thrown == "" {
+			keep(name+"'s blob", worker, offDisk)
+		}
+	}
 	keep("the first party's blob", page, always("on disk"))
 }
 
