@@ -60,6 +60,9 @@ type Result struct {
 	Wasted float64 `json:"wasted_cpu_seconds"`
 	// Toolchain maps each tool to its version.
 	Toolchain map[string]string `json:"toolchain"`
+
+	// upToDate is set once Ninja has found no step to take.
+	upToDate bool
 }
 
 // TimeLimitError says that a build stopped in good order, and can resume.

@@ -95,7 +95,7 @@ func (b *builder) runNinja(ctx context.Context, args ...string) error {
 	if err != nil {
 		return fmt.Errorf("planning the build in %s: %w", b.result.Out, err)
 	}
-	if b.result.Left = len(pending); len(pending) == 0 || b.DryRun {
+	if b.result.Left, b.result.upToDate = len(pending), len(pending) == 0; b.result.upToDate || b.DryRun {
 		return nil
 	}
 	log, err := b.begin()

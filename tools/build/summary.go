@@ -25,7 +25,7 @@ func (r *Result) Summarize(w io.Writer) {
 	switch {
 	case r.Left > 0:
 		fmt.Fprintf(w, "%d steps done, %d left\n", r.Steps, r.Left)
-	case r.Steps == 0:
+	case r.upToDate:
 		fmt.Fprintln(w, "Nothing to do")
 	}
 	if r.Browser != "" {
