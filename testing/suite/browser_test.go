@@ -102,7 +102,7 @@ func asStock(t *testing.T) Options {
 // so are the ones that stock Chromium can pass as page-length.
 var keepsWorking = []string{
 	"01-frames-share", "04-same-document", "07-first-party", "14-inner-first-party", "15-credentialless",
-	"21-history-state", "25-tells", "page-worker-database", "page-broadcast",
+	"21-history-state", "25-tells", "25-quota", "page-worker-database", "page-broadcast",
 	"paper-slide-show", "paper-chart", "paper-code-runner", "paper-video-player",
 }
 
