@@ -25,9 +25,9 @@ func kindOf(description string) kind {
 	case "BATCH":
 		count, _, _ := strings.Cut(rest, " ")
 		files, _ := strconv.Atoi(count)
-		return kind{PhaseBatches, 2 + 0.35*float64(files)}
+		return kind{PhaseBatches, 2 + 0.45*float64(files)}
 	case "CXX":
-		return kind{PhaseAlone, 5}
+		return kind{PhaseAlone, 12}
 	case "CC", "ASM":
 		return kind{"c and assembly", 0.3}
 	case "RUST":
@@ -37,7 +37,7 @@ func kindOf(description string) kind {
 	case "AR":
 		return kind{"link", 0.01}
 	case "ACTION":
-		return kind{"code generation", 0.6}
+		return kind{"code generation", 0.8}
 	}
 	return kind{"code generation", 0.01}
 }
