@@ -80,9 +80,7 @@ func largeBlobs(r *run) {
 	keep("the third party's blob", frame, offDisk)
 	for _, kind := range []string{"shared", "service"} {
 		name := "its " + kind + " worker"
-		worker, thrown := frame.worker(kind, "/agent.js")
-		r.check(name, either(thrown == "", "started", refused), always("started").but(Blocking, "started|"+refused), thrown)
-		if thrown == "" {
+		if worker, started := frame.thirdPartyWorker(name, kind, "/agent.js"); started {
 			keep(name+"'s blob", worker, offDisk)
 		}
 	}

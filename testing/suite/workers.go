@@ -10,14 +10,20 @@ import (
 	"pagelength/tools/browser"
 )
 
+// thirdPartyWorker starts a worker, and checks under name that only blocking refuses it.
+func (n node) thirdPartyWorker(name, kind, script string) (worker node, started bool) {
+	worker, thrown := n.worker(kind, script)
+	n.r.check(name, either(thrown == "", "started", refused), always("started").but(Blocking, "started|"+refused), thrown)
+	return worker, thrown == ""
+}
+
 func thirdPartyWorkers(r *run) {
 	frame := r.openTracked().frame(r.T)
 	for _, kind := range []string{"shared", "service"} {
 		name := "T's " + kind + " worker"
 		script := r.probe(r.T, "as", "agent")
-		worker, thrown := frame.worker(kind, script.url)
-		r.check(name, either(thrown == "", "started", refused), always("started").but(Blocking, "started|"+refused), thrown)
-		if thrown != "" {
+		worker, started := frame.thirdPartyWorker(name, kind, script.url)
+		if !started {
 			continue
 		}
 		r.check(name+"'s script", script.jar(), pageJar)
