@@ -22,7 +22,7 @@ func TestInterval(t *testing.T) {
 func TestSoakTellsGrowthFromWarmingUp(t *testing.T) {
 	level := func(i int) Usage {
 		warm := float64(min(i, 4))
-		return Usage{Processes: 10 + i%3, MiB: 300 + 20*warm, HeapMiB: 50 + 5*warm, Cookies: 10 + 50*min(i, 3)}
+		return Usage{Processes: 10 + i%3, MiB: 300 + 20*warm, HeapMiB: 50 + 5*warm, Cookies: 10 + 50*min(i, 3), Sockets: 12}
 	}
 	for want, spoil := range map[string]func(*Usage, int){
 		"":               func(*Usage, int) {},
@@ -30,8 +30,9 @@ func TestSoakTellsGrowthFromWarmingUp(t *testing.T) {
 		"the heap":       func(u *Usage, i int) { u.HeapMiB += float64(i) },
 		"processes grew": func(u *Usage, i int) { u.Processes += i },
 		"cookies remain": func(u *Usage, i int) { u.Cookies = 10 - min(1, samples-i) },
+		"sockets remain": func(u *Usage, _ int) { u.Sockets = 6 },
 	} {
-		result := &Soaked{Settled: Usage{Cookies: 10}}
+		result := &Soaked{Settled: Usage{Cookies: 10, Sockets: 12}}
 		for i := range samples + 1 {
 			u := level(i)
 			spoil(&u, i)

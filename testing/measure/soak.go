@@ -16,9 +16,11 @@ const (
 	samples = 20
 	// drainTimeout covers the grace period in which an ended load keeps its cookies.
 	drainTimeout = 3 * time.Minute
-	// These allow for allocators' noise, and for renderers that are on their way out.
+	// These allow for allocators' noise, for renderers that are on their way out,
+	// and for spare connections.
 	memorySlack  = 1.10
 	processSlack = 5
+	socketSlack  = 5
 )
 
 // Sample is the usage after some reloads.
@@ -68,7 +70,7 @@ func Soak(ctx context.Context, binary string, flags []string, reloads int, log i
 				return nil, err
 			}
 			result.Samples = append(result.Samples, Sample{i, u})
-			fmt.Fprintf(log, "%d of %d reloads: %d processes, %.0f MiB, %d cookies\n", i, reloads, u.Processes, u.MiB, u.Cookies)
+			fmt.Fprintf(log, "%d of %d reloads: %d processes, %.0f MiB, %d cookies, %d sockets\n", i, reloads, u.Processes, u.MiB, u.Cookies, u.Sockets)
 		}
 	}
 	for deadline := time.Now().Add(browser.Scale(drainTimeout)); ; time.Sleep(time.Second) {
@@ -111,15 +113,18 @@ func (s *Soaked) Err() error {
 	if first := s.Samples[0].Cookies; s.Settled.Cookies > first {
 		problems = append(problems, fmt.Errorf("%d cookies remain, where one load sets %d", s.Settled.Cookies, first))
 	}
+	if first := s.Samples[0].Sockets; s.Settled.Sockets > first+socketSlack {
+		problems = append(problems, fmt.Errorf("%d sockets remain, where one load opens %d", s.Settled.Sockets, first))
+	}
 	return errors.Join(problems...)
 }
 
 // WriteText writes the samples and the trends.
 func (s *Soaked) WriteText(w io.Writer) {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(table, "reloads\tprocesses\tMiB\theap MiB\tcookies\t")
+	fmt.Fprintln(table, "reloads\tprocesses\tMiB\theap MiB\tcookies\tsockets\t")
 	row := func(label any, u Usage) {
-		fmt.Fprintf(table, "%v\t%d\t%.1f\t%.1f\t%d\t\n", label, u.Processes, u.MiB, u.HeapMiB, u.Cookies)
+		fmt.Fprintf(table, "%v\t%d\t%.1f\t%.1f\t%d\t%d\t\n", label, u.Processes, u.MiB, u.HeapMiB, u.Cookies, u.Sockets)
 	}
 	for _, sample := range s.Samples {
 		row(sample.Reloads, sample.Usage)
@@ -130,6 +135,6 @@ func (s *Soaked) WriteText(w io.Writer) {
 	between := float64(s.Samples[len(s.Samples)-1].Reloads) / 2
 	fmt.Fprintf(w, "From the second quarter to the last, the heap changed by %+.0f KiB a reload.\n", (late-early)*1024/between)
 	if s.Err() == nil {
-		fmt.Fprintln(w, "Memory, processes and cookies levelled off, with no crash.")
+		fmt.Fprintln(w, "Memory, processes, cookies and sockets levelled off, with no crash.")
 	}
 }

@@ -29,6 +29,8 @@ type Usage struct {
 	// go, so this is where a leak would build up.
 	HeapMiB float64 `json:"heap_mib"`
 	Cookies int     `json:"cookies"`
+	// Sockets counts the open connections, as the server sees them.
+	Sockets int `json:"sockets"`
 
 	cpuSeconds map[int]float64
 }
@@ -44,7 +46,8 @@ func (u Usage) cpuSince(earlier Usage) (seconds float64) {
 // visitor is a browser with one tab.
 type visitor struct {
 	*browser.Browser
-	tab *cdp.Page
+	tab  *cdp.Page
+	site *web.Web
 }
 
 func newVisitor(ctx context.Context, site *web.Web, binary string, flags []string) (*visitor, error) {
@@ -55,7 +58,7 @@ func newVisitor(ctx context.Context, site *web.Web, binary string, flags []strin
 	if err != nil {
 		return nil, err
 	}
-	v := &visitor{Browser: b}
+	v := &visitor{Browser: b, site: site}
 	ctx, cancel := context.WithTimeout(ctx, browser.Scale(loadTimeout))
 	defer cancel()
 	if v.tab, err = b.Conn.NewPage(ctx); err == nil {
@@ -97,7 +100,7 @@ func (v *visitor) usage(ctx context.Context) (Usage, error) {
 	if err != nil {
 		return Usage{}, err
 	}
-	u := Usage{cpuSeconds: map[int]float64{}}
+	u := Usage{Sockets: v.site.OpenSockets(), cpuSeconds: map[int]float64{}}
 	for _, p := range processes {
 		rollup, err := os.ReadFile(fmt.Sprintf("/proc/%d/smaps_rollup", p.PID))
 		if err != nil && p.Type == "browser" {

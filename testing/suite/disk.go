@@ -20,7 +20,7 @@ var onDisk = named("script-cookie", "http-cookie", "cookie-store", "partitioned-
 // after it in the same ways, and the search waits for those tokens, so that an
 // absence means "never" rather than "not yet".
 func disk(r *run) {
-	profile := r.newProfile()
+	profile := r.newFolder()
 	visit := func() (third, first tokens) {
 		r.ownBrowser(browser.Options{Profile: profile})
 		page := r.open(r.A.page())
@@ -54,7 +54,7 @@ func disk(r *run) {
 }
 
 func credentiallessDisk(r *run) {
-	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
 	list := named("local-storage", "indexeddb", "cache-storage", "opfs")
 	page := r.open(r.A.page())
 	third := page.credentiallessFrame(r.T).write(list)
@@ -69,7 +69,7 @@ func credentiallessDisk(r *run) {
 
 // largeBlobs needs no wait: Chromium has written a blob by the time it hands it over.
 func largeBlobs(r *run) {
-	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
 	page := r.open(r.A.page())
 	keep := func(name string, n node, w want) {
 		token := unique()

@@ -70,13 +70,7 @@ func firstNavigation(r *run) {
 	page.awaitAgent()
 	r.freshKey("on a tab's first navigation", page, first)
 
-	r.mayCrash.Store(true)
-	r.step("crash the renderer", func(ctx context.Context) error {
-		if err := page.tab.Call(ctx, "Page.crash", nil, nil); !errors.Is(err, cdp.ErrCrashed) {
-			return errors.Join(errors.New("it did not crash"), err)
-		}
-		return nil
-	})
+	page.crash()
 	r.freshKey("on a reload after a crash", page.reload(), again)
 	r.mayCrash.Store(false)
 
@@ -233,17 +227,17 @@ func cleanUpSparesRealData(r *run) {
 }
 
 // endsWithPage waits for something of an ended page to go, and says whether it
-// did. Only page-length promises that, so elsewhere the wait is short.
+// did. Only page-length and blocking promise that, so elsewhere the wait is short.
 func (r *run) endsWithPage(exists func() bool) bool {
 	limit := r.patience()
-	if r.result.JudgedAs == PageLength {
+	if r.result.JudgedAs == PageLength || r.result.JudgedAs == Blocking {
 		limit = browser.Scale(stepTimeout)
 	}
 	return r.within(limit, func() bool { return !exists() })
 }
 
 func restart(r *run) {
-	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
 	page := r.open(r.A.page())
 	own := page.storeReal(core)
 	t := page.frame(r.T).store(core)

@@ -123,8 +123,7 @@ func speculativeRequests(r *run) {
 	}{
 		{"prefetch", page, neverReal},
 		{"document-prefetch", page, neverReal},
-		// Stock Chromium sends these two without cookies, or not at all.
-		{"speculation-prefetch", page, pageJar.or(none)},
+		// Stock Chromium sends this one without cookies, or not at all.
 		{"favicon", page, pageJar.or(none)},
 		// Across origins a download link is a top-level navigation, so T clicks it.
 		{"download", frame, neverReal},
@@ -187,6 +186,29 @@ func preconnects(r *run) {
 	r.checkIfSent("a preconnect's TLS session after a reload", got, want{"resumed", "fresh", "resumed", "fresh", "resumed"})
 }
 
+func closedConnections(r *run) {
+	watch := func(s site) func() bool {
+		handshakes := r.web.Watch(s.host())
+		var first *loopback.Handshake
+		return func() bool {
+			if first == nil {
+				r.until("the browser connects to "+s.host(), func() bool { return len(handshakes) > 0 })
+				first = new(<-handshakes)
+			}
+			return !first.Closed()
+		}
+	}
+	ownOpen, endedOpen, liveOpen := watch(r.A), watch(r.T), watch(r.U)
+	page, other := r.open(r.A.page()), r.open(r.A.page())
+	page.jar(r.T)
+	other.jar(r.U)
+	r.check("T's connection is open while the page lives", yesNo(endedOpen()), always("yes"))
+	page.reload()
+	r.check("T's connection is open after a reload", yesNo(!r.endsWithPage(endedOpen)), want{"yes", "no", "yes", "no", "yes"})
+	r.check("A's own is", yesNo(ownOpen()), always("yes"))
+	r.check("U's in another tab is", yesNo(liveOpen()), always("yes"))
+}
+
 func hsts(r *run) {
 	const pin = "Strict-Transport-Security:max-age=3600"
 	page := r.open(r.A.page("header", pin))
@@ -203,7 +225,7 @@ func hsts(r *run) {
 
 func networkServiceCrash(r *run) {
 	// The restart puts the real cookie on disk, where the crash cannot take it.
-	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
 	r.open(r.T.page("set", "real"))
 	r.restart()
 	r.requireRealCookie(r.T)

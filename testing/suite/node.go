@@ -90,6 +90,18 @@ func (n node) leave(action string, args ...any) node {
 
 func (n node) close() { n.r.step("close a tab", n.tab.Close) }
 
+// crash kills the page's renderer. Crashes are then allowed, until the scenario
+// clears mayCrash.
+func (n node) crash() {
+	n.r.mayCrash.Store(true)
+	n.r.step("crash the renderer", func(ctx context.Context) error {
+		if err := n.tab.Call(ctx, "Page.crash", nil, nil); !errors.Is(err, cdp.ErrCrashed) {
+			return errors.Join(errors.New("it did not crash"), err)
+		}
+		return nil
+	})
+}
+
 func (n node) expression(action string, args []any) string {
 	list, err := json.Marshal([]any{append([]string{}, n.path...), action, append([]any{}, args...)})
 	n.r.must(err, action)

@@ -180,10 +180,10 @@ func (r *run) ownBrowser(opts browser.Options) {
 	r.use(b)
 }
 
-// newProfile makes a profile folder that lasts until the scenario ends.
-func (r *run) newProfile() string {
-	dir, err := os.MkdirTemp("", "crpatch-profile-")
-	r.must(err, "make a profile")
+// newFolder makes a folder that lasts until the scenario ends.
+func (r *run) newFolder() string {
+	dir, err := os.MkdirTemp("", "crpatch-verify-")
+	r.must(err, "make a folder")
 	r.cleanUp = append(r.cleanUp, func() { _ = os.RemoveAll(dir) })
 	return dir
 }

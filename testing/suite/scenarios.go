@@ -21,6 +21,8 @@ var scenarios = []Scenario{
 	{"07-first-party", "A first party's storage, cookies, caches and WebSockets are unchanged", firstPartyUnchanged},
 	{"08-request-kinds", "No kind of subresource request carries the real cookie", requestKinds},
 	{"09-speculative-requests", "Nor do prefetches, favicons and downloads", speculativeRequests},
+	{"09-resumed-downloads", "Nor does a download that the browser resumes", resumedDownloads},
+	{"09-speculation-rules", "Whether a prefetch is sent does not tell where the user has cookies", speculationRules},
 	{"10-third-party-workers", "A third party's shared and service workers use the page's jar", thirdPartyWorkers},
 	{"11-first-party-workers", "A first party's shared and service workers send a third party no cookies", firstPartyWorkers},
 	{"12-late-requests", "Requests that outlive a page use its jar, not the next page's", lateRequests},
@@ -30,6 +32,7 @@ var scenarios = []Scenario{
 	{"16-classification", "IP hosts, localhost, private suffixes, schemes and ports go by site", classification},
 	{"17-caches", "No identifier comes back from the HTTP or memory cache", caches},
 	{"18-connections", "Sockets, TLS sessions and HTTP auth do not link loads", connections},
+	{"18-closed-connections", "An ended load's connections are closed, and no others", closedConnections},
 	{"18-preconnect", "A preconnect does not resume an earlier load's TLS session", preconnects},
 	{"18-hsts", "A third party cannot leave a mark in HSTS", hsts},
 	{"19-channels", "Channels, locks, shared workers and blob URLs stop at the tab, opener or not", channelsAcrossTabs},
@@ -52,7 +55,8 @@ var scenarios = []Scenario{
 	{"31-restart", "What survives a restart, and under which site", restart},
 
 	{"cross-site-apis", "APIs with cross-site state of their own are off", crossSiteAPIs},
-	{"worker-deleted", "A third party's service worker is deleted at page end", workerDeleted},
+	{"fedcm", "An identity provider gets its real cookies only once the user has chosen it", federatedSignIn},
+	{"worker-deleted", "A third party's service worker is deleted at page end, and when its tab crashes", workerDeleted},
 	{"worker-swept", "One that a kill left on disk is deleted at the next start", workerSwept},
 	{"unknown-policy", "A mistyped policy stops the browser", unknownPolicy},
 

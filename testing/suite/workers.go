@@ -56,17 +56,20 @@ func (n node) socketJar(s site) string { return jarOf([]string{n.text("socketTex
 
 // workerDeleted asks the browser, since a page cannot see another load's worker.
 func workerDeleted(r *run) {
-	page := r.open(r.A.page())
-	page.frame(r.T).store(named("service-worker"))
-	before := page.hasRegistration(r.T)
-	r.check("the registration while the page lives", yesNo(before), always("yes").but(Blocking, "no"))
-	page.reload()
-	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
-	r.check("the registration after a reload", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
+	observer, page := r.open(r.C.page()), r.open(r.A.page())
+	endBy := func(how string, third site, end func()) {
+		registered := func() bool { return observer.hasRegistration(third) }
+		page.frame(third).store(named("service-worker"))
+		r.check("the registration before "+how, yesNo(registered()), always("yes").but(Blocking, "no"))
+		end()
+		r.check("the registration after "+how, yesNo(!r.endsWithPage(registered)), want{"yes", "no", "yes", "no", "yes"})
+	}
+	endBy("a reload", r.T, func() { page.reload() })
+	endBy("a crash", r.U, page.crash)
 }
 
 func workerSwept(r *run) {
-	r.ownBrowser(browser.Options{Profile: r.newProfile()})
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
 	page := r.open(r.A.page())
 	page.frame(r.T).store(named("service-worker"))
 	page.storeReal(named("service-worker"))

@@ -5,7 +5,9 @@ import (
 	"html/template"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/coder/websocket"
 )
@@ -15,6 +17,7 @@ var page = template.Must(template.ParseFS(files, "page.html"))
 // serveResource serves /r, whose query says what to do:
 //
 //	tag=NAME         log the request for Await
+//	again=NAME       log a second request with that tag under this name
 //	hold             answer only after Release
 //	hint=URL         send an early hint that preloads URL
 //	set=NAME         set a cross-site cookie, with any further attributes=TEXT
@@ -22,18 +25,15 @@ var page = template.Must(template.ParseFS(files, "page.html"))
 //	require=NAME     answer 403 unless that cookie came
 //	to=URL           redirect
 //	as=KIND          page (with any img=URL and frame=URL), agent (with any
-//	                 import=URL), script, empty, download or large (8 MiB,
-//	                 then any end=TEXT); by default, the names of the
-//	                 request's cookies
+//	                 import=URL), script, empty, download, cut-download (one
+//	                 that breaks off unless resumed) or large (8 MiB, then
+//	                 any end=TEXT); by default, the names of the request's
+//	                 cookies
 //
 // A WebSocket gets those names as its one message.
 func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
-	var cookies []string
-	for _, cookie := range r.Cookies() {
-		cookies = append(cookies, cookie.Name)
-	}
-	slices.Sort(cookies)
+	cookies := cookieNames(r)
 
 	// Otherwise the cache would hold a copy of every cookie's name.
 	if query.Get("as") != "page" {
@@ -45,14 +45,12 @@ func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
 		out.Header().Del("Link")
 	}
 	if name := query.Get("tag"); name != "" {
-		t := w.tag(name)
-		t.arrive.Do(func() {
-			t.request = Request{Cookies: cookies, Header: r.Header.Clone(), Secure: r.TLS != nil}
-			close(t.arrived)
-		})
+		if first := w.log(name, r); !first && query.Has("again") {
+			w.log(query.Get("again"), r)
+		}
 		if query.Has("hold") {
 			select {
-			case <-t.released:
+			case <-w.tag(name).released:
 			case <-r.Context().Done():
 			}
 		}
@@ -95,6 +93,8 @@ func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
 	case "download":
 		out.Header().Set("Content-Disposition", "attachment")
 		fmt.Fprint(out, "a file")
+	case "cut-download":
+		serveCutDownload(out, r)
 	case "large":
 		out.Header().Set("Content-Type", "text/plain")
 		fmt.Fprint(out, strings.Repeat(".", 8<<20), query.Get("end"))
@@ -102,6 +102,19 @@ func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
 		out.Header().Set("Content-Type", "text/plain")
 		fmt.Fprint(out, cookies)
 	}
+}
+
+func serveCutDownload(out http.ResponseWriter, r *http.Request) {
+	file := strings.Repeat(".", 8<<10)
+	out.Header().Set("Content-Disposition", "attachment")
+	out.Header().Set("Content-Type", "application/octet-stream")
+	out.Header().Set("ETag", `"file"`)
+	if r.Header.Get("Range") != "" {
+		http.ServeContent(out, r, "", time.Time{}, strings.NewReader(file))
+		return
+	}
+	out.Header().Set("Content-Length", strconv.Itoa(len(file)))
+	fmt.Fprint(out, file[:len(file)/2])
 }
 
 func serveSocket(out http.ResponseWriter, r *http.Request, message string) {

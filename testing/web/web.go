@@ -7,6 +7,7 @@ import (
 	"embed"
 	"io/fs"
 	"net/http"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -71,6 +72,7 @@ func Start() (*Web, error) {
 	mux.HandleFunc("/library.js", w.serveLibrary)
 	mux.Handle("/widgets/", http.FileServerFS(files))
 	w.routeTokens(mux)
+	w.routeIdentity(mux)
 	var err error
 	w.Server, err = loopback.Start(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
 		// Not no-store, which would keep pages out of the back/forward cache.
@@ -107,6 +109,25 @@ func (w *Web) tag(name string) *tag {
 		w.tags[name] = &tag{arrived: make(chan struct{}), released: make(chan struct{})}
 	}
 	return w.tags[name]
+}
+
+// log records a request under a tag, if it is the first to bear it.
+func (w *Web) log(name string, r *http.Request) (first bool) {
+	t := w.tag(name)
+	t.arrive.Do(func() {
+		first = true
+		t.request = Request{Cookies: cookieNames(r), Header: r.Header.Clone(), Secure: r.TLS != nil}
+		close(t.arrived)
+	})
+	return first
+}
+
+func cookieNames(r *http.Request) (names []string) {
+	for _, cookie := range r.Cookies() {
+		names = append(names, cookie.Name)
+	}
+	slices.Sort(names)
+	return names
 }
 
 // Await returns the first request with the tag, once it has come.

@@ -16,6 +16,7 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 )
 
 // Server serves HTTPS (HTTP/2 and 1.1) and plain HTTP.
@@ -23,6 +24,7 @@ type Server struct {
 	server        *http.Server
 	secure, plain net.Listener
 	spki          string
+	open          atomic.Int64
 
 	mu      sync.Mutex
 	watched map[string]chan Handshake
@@ -48,9 +50,9 @@ func Start(handler http.Handler) (*Server, error) {
 		// A browser drops spare connections mid-handshake all the time.
 		ErrorLog: log.New(io.Discard, "", 0),
 	}
-	secure := tls.NewListener(&numbered{Listener: s.secure}, tlsConfig(certificate, s.shaken))
-	go s.server.Serve(secure)                       //nolint:errcheck // It ends at Close.
-	go s.server.Serve(&numbered{Listener: s.plain}) //nolint:errcheck // It ends at Close.
+	secure := tls.NewListener(&numbered{s.secure, &s.open}, tlsConfig(certificate, s.shaken))
+	go s.server.Serve(secure)                      //nolint:errcheck // It ends at Close.
+	go s.server.Serve(&numbered{s.plain, &s.open}) //nolint:errcheck // It ends at Close.
 	return s, nil
 }
 
@@ -87,6 +89,9 @@ func (s *Server) Client() *http.Client {
 		TLSClientConfig: &tls.Config{InsecureSkipVerify: true, ClientSessionCache: tls.NewLRUClientSessionCache(0)},
 	}}
 }
+
+// OpenSockets counts the connections that neither side has closed.
+func (s *Server) OpenSockets() int { return int(s.open.Load()) }
 
 // Close stops the server and drops its connections.
 func (s *Server) Close() error { return s.server.Close() }

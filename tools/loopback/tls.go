@@ -1,7 +1,6 @@
 package loopback
 
 import (
-	"context"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -10,12 +9,13 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/base64"
-	"net"
-	"net/http"
 	"strconv"
-	"sync/atomic"
+	"strings"
 	"time"
 )
+
+// HTTP1Label, as the first label of a host name, turns HTTP/2 off for it.
+const HTTP1Label = "http1"
 
 // newCertificate makes a self-signed certificate and the hash by which the
 // browser trusts its key for any name. The key never leaves memory.
@@ -46,59 +46,18 @@ func newCertificate() (certificate tls.Certificate, spki string, err error) {
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, base64.StdEncoding.EncodeToString(sum[:]), nil
 }
 
-// Connection is what a server can learn about a visitor below HTTP.
-type Connection struct {
-	// Socket numbers the TCP connection.
-	Socket int64
-	// Session is the Socket of the full TLS handshake from which this connection's
-	// session descends. It differs from Socket when the session was resumed.
-	Session int64
-}
-
-// ConnectionOf returns the connection that carried a request to a Server.
-func ConnectionOf(r *http.Request) Connection {
-	if c, ok := r.Context().Value(connectionKey{}).(*conn); ok {
-		return c.Connection
-	}
-	return Connection{}
-}
-
-type connectionKey struct{}
-
-type conn struct {
-	net.Conn
-	Connection
-}
-
-var lastSocket atomic.Int64
-
-// numbered is a listener that numbers its connections.
-type numbered struct{ net.Listener }
-
-func (l *numbered) Accept() (net.Conn, error) {
-	c, err := l.Listener.Accept()
-	if err != nil {
-		return nil, err
-	}
-	n := lastSocket.Add(1)
-	return &conn{Conn: c, Connection: Connection{Socket: n, Session: n}}, nil
-}
-
-func withConnection(ctx context.Context, c net.Conn) context.Context {
-	if secure, ok := c.(*tls.Conn); ok {
-		c = secure.NetConn()
-	}
-	return context.WithValue(ctx, connectionKey{}, c)
-}
-
 // tlsConfig writes the session's number into each ticket, as a tracker would.
 func tlsConfig(certificate tls.Certificate, shaken func(host string, c *conn)) *tls.Config {
 	tickets := &tls.Config{}
 	return &tls.Config{GetConfigForClient: func(hello *tls.ClientHelloInfo) (*tls.Config, error) {
 		c := hello.Conn.(*conn)
+		protocols := []string{"h2", "http/1.1"}
+		if strings.HasPrefix(hello.ServerName, HTTP1Label+".") {
+			protocols = protocols[1:]
+		}
 		return &tls.Config{
 			Certificates: []tls.Certificate{certificate},
-			NextProtos:   []string{"h2", "http/1.1"},
+			NextProtos:   protocols,
 			WrapSession: func(state tls.ConnectionState, session *tls.SessionState) ([]byte, error) {
 				shaken(hello.ServerName, c)
 				session.Extra = [][]byte{strconv.AppendInt(nil, c.Session, 10)}

@@ -183,6 +183,12 @@ const actions = {
     const handle = await document.requestStorageAccess({localStorage: true});
     return handle.localStorage.getItem(key) ?? '';
   },
+  hasFedCM: () => 'IdentityCredential' in self,
+  async signIn(configURL, mode) {
+    const identity = {mode, providers: [{configURL, clientId: 'test'}]};
+    return (await navigator.credentials.get({identity})).token;
+  },
+  startSignIn: (configURL, mode) => void actions.signIn(configURL, mode).catch(() => {}),
   tells: async () => ({
     cookieEnabled: navigator.cookieEnabled,
     credentialless: self.credentialless,

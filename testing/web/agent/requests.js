@@ -37,5 +37,6 @@ const requests = {
   'speculation-prefetch': url => speculate({prefetch: [{urls: [url]}]}),
   'prerender': url => speculate({prerender: [{urls: [url]}]}),
   'download': url => addElement('a', {href: url, download: 'file'}).click(),
+  'frame-download': url => void addElement('iframe', {src: url}),
   'favicon': url => document.head.append(addLink({rel: 'icon', href: url})),
 };
