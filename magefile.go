@@ -17,14 +17,14 @@ import (
 	"github.com/magefile/mage/mg"
 	"github.com/magefile/mage/sh"
 
-	"pagelength/tools/batch"
+	"pagelength/tools/base/exit"
 	"pagelength/tools/browser"
 	"pagelength/tools/build"
-	"pagelength/tools/dist"
-	"pagelength/tools/exit"
+	"pagelength/tools/build/batch"
+	"pagelength/tools/build/pack"
+	"pagelength/tools/build/testrun"
 	"pagelength/tools/project"
-	"pagelength/tools/rebase"
-	"pagelength/tools/testrun"
+	"pagelength/tools/project/rebase"
 )
 
 // Build checks out, patches and compiles the browser. It resumes if stopped.
@@ -106,7 +106,7 @@ func Rebase(ctx context.Context, version string) error {
 // Package makes an archive and a .deb of the built browser in dist/.
 func Package(ctx context.Context) error {
 	return inProject(func(p *project.Project) error {
-		result, err := dist.Package(ctx, p, dist.Options{Log: os.Stderr})
+		result, err := pack.Package(ctx, p, pack.Options{Log: os.Stderr})
 		if err == nil {
 			result.Summarize(os.Stdout)
 		}
@@ -116,7 +116,7 @@ func Package(ctx context.Context) error {
 
 // Release makes archives of crpatch and storagelab for each platform in dist/.
 func Release(ctx context.Context) error {
-	paths, err := dist.Tools(ctx, dist.ToolsOptions{Log: os.Stderr})
+	paths, err := pack.Tools(ctx, pack.ToolsOptions{Log: os.Stderr})
 	if err == nil {
 		fmt.Println(strings.Join(paths, "\n"))
 	}

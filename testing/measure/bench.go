@@ -9,8 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"pagelength/testing/suite"
-	"pagelength/testing/web"
+	"pagelength/tools/browser/suite"
+	"pagelength/tools/browser/web"
 )
 
 // Figure compares the two policies on one measure.

@@ -8,8 +8,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"pagelength/testing/web"
 	"pagelength/tools/browser"
+	"pagelength/tools/browser/web"
 )
 
 const (

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"pagelength/testing/web"
 	"pagelength/tools/browser"
-	"pagelength/tools/cdp"
+	"pagelength/tools/browser/cdp"
+	"pagelength/tools/browser/web"
 )
 
 const loadTimeout = 3 * time.Minute

@@ -8,7 +8,7 @@ import (
 	"net/http"
 
 	"pagelength/tools/browser"
-	"pagelength/tools/cdp"
+	"pagelength/tools/browser/cdp"
 )
 
 const ephemeralStorage = "storage/ephemeral-storage.html"

@@ -13,7 +13,7 @@ import (
 	"sync"
 
 	"pagelength/tools/browser"
-	"pagelength/tools/cdp"
+	"pagelength/tools/browser/cdp"
 )
 
 const partitioning = "privacy-protections/storage-partitioning/"

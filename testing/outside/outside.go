@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"pagelength/tools/browser"
-	"pagelength/tools/cdp"
-	"pagelength/tools/loopback"
+	"pagelength/tools/browser/cdp"
+	"pagelength/tools/browser/loopback"
 )
 
 const suiteTimeout = 10 * time.Minute

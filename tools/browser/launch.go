@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"pagelength/tools/cdp"
+	"pagelength/tools/browser/cdp"
 )
 
 const (

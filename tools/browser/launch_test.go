@@ -14,8 +14,8 @@ import (
 	"sync"
 	"testing"
 
-	"pagelength/tools/cdp"
-	"pagelength/tools/loopback"
+	"pagelength/tools/browser/cdp"
+	"pagelength/tools/browser/loopback"
 )
 
 func needBrowser(t *testing.T) {

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/profile"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
-	"pagelength/tools/tree"
+	"pagelength/tools/project/profile"
 )
 
 // Layers returns all that a profile's tree gets, in order: the source's own

@@ -11,13 +11,13 @@ import (
 	"runtime"
 	"time"
 
-	"pagelength/tools/exit"
-	"pagelength/tools/host"
-	"pagelength/tools/offload"
-	"pagelength/tools/profile"
+	"pagelength/tools/base/exit"
+	"pagelength/tools/base/host"
+	"pagelength/tools/build/offload"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
+	"pagelength/tools/project/profile"
 	"pagelength/tools/source"
-	"pagelength/tools/tree"
 )
 
 // Options changes a build. The zero value builds the default profile.

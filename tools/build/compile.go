@@ -10,10 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"pagelength/tools/batch"
-	"pagelength/tools/host"
-	"pagelength/tools/ninja"
-	"pagelength/tools/progress"
+	"pagelength/tools/base/host"
+	"pagelength/tools/base/progress"
+	"pagelength/tools/build/batch"
+	"pagelength/tools/build/ninja"
 	"pagelength/tools/source"
 )
 

@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"pagelength/tools/atomicfile"
+	"pagelength/tools/base/safefile"
 )
 
 const cpuFile = "crpatch-cpu.json"
@@ -38,5 +38,5 @@ func writeJSON(path string, value any) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, append(data, '\n'))
+	return safefile.Write(path, append(data, '\n'))
 }

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"pagelength/tools/profile"
 	"pagelength/tools/project"
+	"pagelength/tools/project/profile"
 )
 
 // finished is a file that exists while the profile's targets are all built.

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"pagelength/tools/atomicfile"
-	"pagelength/tools/batch"
+	"pagelength/tools/base/safefile"
+	"pagelength/tools/build/batch"
 	"pagelength/tools/source"
 )
 
@@ -96,7 +96,7 @@ func (b *builder) runGN(ctx context.Context, state *generated, main, extras []st
 	fmt.Fprintln(b.Log, "Running gn gen")
 	state.GN = ""
 	for name, text := range map[string]string{"root/BUILD.gn": root, "args.gn": args} {
-		if err := atomicfile.Write(filepath.Join(b.result.Out, name), []byte(text)); err != nil {
+		if err := safefile.Write(filepath.Join(b.result.Out, name), []byte(text)); err != nil {
 			return err
 		}
 	}

@@ -6,8 +6,8 @@ import (
 	"io"
 	"slices"
 
-	"pagelength/tools/ninja"
-	"pagelength/tools/offload"
+	"pagelength/tools/build/ninja"
+	"pagelength/tools/build/offload"
 	"pagelength/tools/source"
 )
 

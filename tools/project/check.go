@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/host"
-	"pagelength/tools/patch"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
-	"pagelength/tools/tree"
 )
 
 // CheckOptions change what Check tries.
@@ -45,11 +45,11 @@ func (r *CheckResult) Summarize(w io.Writer) {
 
 // Stack is one list of layers that Check applied to pristine source.
 type Stack struct {
-	Layers    []string        `json:"layers"`
-	Exact     bool            `json:"exact"`
-	Patches   int             `json:"patches"`
-	Files     int             `json:"files"`
-	Conflicts []patch.Failure `json:"conflicts"`
+	Layers    []string       `json:"layers"`
+	Exact     bool           `json:"exact"`
+	Patches   int            `json:"patches"`
+	Files     int            `json:"files"`
+	Conflicts []diff.Failure `json:"conflicts"`
 }
 
 func (s Stack) String() string {
@@ -97,7 +97,7 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 	if result.Clashes, err = p.Clashes(); err != nil {
 		return nil, err
 	}
-	var conflicts []patch.Failure
+	var conflicts []diff.Failure
 	for i, layers := range stacks {
 		stack := Stack{Exact: i == 0 && !opts.Offsets}
 		if i > 0 && isFork {
@@ -114,7 +114,7 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 		for _, layer := range layers {
 			stack.Layers = append(stack.Layers, layer.Name)
 		}
-		stack.Patches, stack.Files, stack.Conflicts = applied.Patches, applied.Files, append([]patch.Failure{}, applied.Conflicts...)
+		stack.Patches, stack.Files, stack.Conflicts = applied.Patches, applied.Files, append([]diff.Failure{}, applied.Conflicts...)
 		result.Stacks = append(result.Stacks, stack)
 		for _, failure := range applied.Conflicts {
 			if !slices.Contains(conflicts, failure) {
@@ -146,7 +146,7 @@ func (p *Project) Clashes() ([]source.Clash, error) {
 
 // ReadPristine returns those of the named files that the pinned source has,
 // unpatched. It downloads an archive if need be, and does not unpack it.
-func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Writer) (map[string]*patch.Blob, error) {
+func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Writer) (map[string]*diff.Blob, error) {
 	snapshot, err := p.source.Pristine(ctx, log)
 	if err != nil {
 		return nil, host.ExplainFull(err)

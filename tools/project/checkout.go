@@ -7,10 +7,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
-	"pagelength/tools/tree"
 )
 
 // CheckedOut reports whether the tree is complete. It is an error if the tree

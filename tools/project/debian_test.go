@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"pagelength/tools/exit"
-	"pagelength/tools/host"
-	"pagelength/tools/series"
+	"pagelength/testing/sourcetest"
+	"pagelength/tools/base/exit"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
-	"pagelength/tools/source/sourcetest"
-	"pagelength/tools/tree"
 )
 
 const origPath = "pool/updates/main/c/chromium/chromium_" + version + ".orig.tar.xz"

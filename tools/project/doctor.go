@@ -7,9 +7,9 @@ import (
 	"os"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/source/existing"
-	"pagelength/tools/tree"
 )
 
 // Diagnose checks all that a build with these needs takes from the host and the

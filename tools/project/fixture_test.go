@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"pagelength/tools/host"
-	"pagelength/tools/source/sourcetest"
-	"pagelength/tools/tree"
+	"pagelength/testing/sourcetest"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/tree"
 )
 
 type files = sourcetest.Files

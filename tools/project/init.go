@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"strings"
 
-	"pagelength/tools/atomicfile"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 )
 
@@ -49,7 +49,7 @@ func Init(dir string, files fs.FS) (written []string, err error) {
 		return nil, fmt.Errorf("%s already has its own %s, so nothing was written; start the project in an empty folder", dir, strings.Join(clashes, ", "))
 	}
 	for _, name := range written {
-		if err := atomicfile.Write(filepath.Join(dir, name), contents[name]); err != nil {
+		if err := safefile.Write(filepath.Join(dir, name), contents[name]); err != nil {
 			return nil, err
 		}
 	}

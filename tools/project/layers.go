@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"pagelength/tools/journal"
-	"pagelength/tools/series"
-	"pagelength/tools/tree"
+	"pagelength/tools/base/journal"
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/tree"
 )
 
 // PatchesLayer is the name of the layer that holds the project's own series.

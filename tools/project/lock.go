@@ -8,7 +8,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 )
 
 // treeLock counts its holders, so that a step that locks can call another.

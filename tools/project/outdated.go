@@ -4,9 +4,9 @@ import (
 	"context"
 	"io"
 
-	"pagelength/tools/pin"
 	"pagelength/tools/source"
-	"pagelength/tools/upstream"
+	"pagelength/tools/source/pin"
+	"pagelength/tools/source/upstream"
 )
 
 // Age compares the pin with upstream.

@@ -13,11 +13,11 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pagelength/tools/host"
-	"pagelength/tools/pin"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
-	"pagelength/tools/source/download"
 	"pagelength/tools/source/existing"
+	"pagelength/tools/source/fetch"
+	"pagelength/tools/source/pin"
 )
 
 // Project is a fork at one Chromium version, taken from one source.
@@ -93,7 +93,7 @@ func (p *Project) With(name string, pinned *pin.Pin) (*Project, error) {
 		mirrors, base = strings.Split(list, ","), ""
 	}
 	for _, mirror := range mirrors {
-		if mirror = strings.TrimSpace(mirror); download.IsURL(mirror) {
+		if mirror = strings.TrimSpace(mirror); fetch.IsURL(mirror) {
 			q.config.Mirrors = append(q.config.Mirrors, mirror)
 		} else if mirror != "" {
 			q.config.Mirrors = append(q.config.Mirrors, absolute(base, strings.TrimPrefix(mirror, "file://")))

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"pagelength/tools/pin"
 	"pagelength/tools/source"
+	"pagelength/tools/source/pin"
 )
 
 // RecordOptions say what Record puts in the pin.

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pagelength/tools/offload"
-	"pagelength/tools/textfile"
+	"pagelength/tools/base/textfile"
+	"pagelength/tools/build/offload"
 )
 
 // SettingsFile is the optional file of settings in a project's folder.

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/brave"
 	"pagelength/tools/source/debian"

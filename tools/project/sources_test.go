@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"pagelength/tools/host"
+	"pagelength/testing/sourcetest"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
-	"pagelength/tools/source/sourcetest"
 )
 
 func TestTheDefaultSuitsTheHost(t *testing.T) {

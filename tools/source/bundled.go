@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"strings"
 
-	"pagelength/tools/pin"
+	"pagelength/tools/source/pin"
 )
 
 // GNVariable names a gn to use in place of the source's own.

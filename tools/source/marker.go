@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"pagelength/tools/atomicfile"
+	"pagelength/tools/base/safefile"
 )
 
 // The markers lie beside the tree, where no tool that walks it meets them.
@@ -86,5 +86,5 @@ func writeMarker(path string, marker any) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, append(data, '\n'))
+	return safefile.Write(path, append(data, '\n'))
 }

@@ -10,8 +10,8 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"pagelength/tools/host"
-	"pagelength/tools/pin"
+	"pagelength/tools/base/host"
+	"pagelength/tools/source/pin"
 )
 
 // Source gives one version of Chromium. Every method may be killed and called

@@ -12,8 +12,8 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"pagelength/tools/behaviour"
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/behaviour"
+	"pagelength/tools/lab/studydb"
 )
 
 // The paper has 3,419 pages, 8 profiles and 2 passes: 54,704 visits.

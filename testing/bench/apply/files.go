@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"pagelength/tools/patch"
+	"pagelength/tools/patch/diff"
 )
 
 // lay makes dir hold just these files.
-func lay(dir string, files map[string]*patch.Blob) error {
+func lay(dir string, files map[string]*diff.Blob) error {
 	if err := os.RemoveAll(dir); err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func same(a, b string) error {
 	if err != nil {
 		return err
 	}
-	for _, files := range []map[string]*patch.Blob{first, second} {
+	for _, files := range []map[string]*diff.Blob{first, second} {
 		for path := range files {
 			if !first[path].Equal(second[path]) {
 				return fmt.Errorf("%s differs", path)
@@ -50,8 +50,8 @@ func same(a, b string) error {
 	return nil
 }
 
-func read(dir string) (map[string]*patch.Blob, error) {
-	files := map[string]*patch.Blob{}
+func read(dir string) (map[string]*diff.Blob, error) {
+	files := map[string]*diff.Blob{}
 	return files, fs.WalkDir(os.DirFS(dir), ".", func(path string, d fs.DirEntry, err error) error {
 		if err != nil {
 			return err
@@ -63,7 +63,7 @@ func read(dir string) (map[string]*patch.Blob, error) {
 		if err != nil || d.IsDir() {
 			return err
 		}
-		files[path] = &patch.Blob{Mode: patch.Mode(info.Mode() & 0o100)}
+		files[path] = &diff.Blob{Mode: diff.Mode(info.Mode() & 0o100)}
 		files[path].Data, err = os.ReadFile(filepath.Join(dir, path))
 		return err
 	})

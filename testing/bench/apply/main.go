@@ -17,9 +17,9 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"pagelength/tools/patch"
-	"pagelength/tools/series"
-	"pagelength/tools/tree"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/tree"
 )
 
 func main() {
@@ -42,7 +42,7 @@ func main() {
 type set struct {
 	*series.Series
 	crpatch, work string
-	pristine      map[string]*patch.Blob
+	pristine      map[string]*diff.Blob
 	// missing holds, by patch, the files that the tree lacks.
 	missing map[string][]string
 }

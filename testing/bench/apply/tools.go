@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"pagelength/tools/series"
+	"pagelength/tools/patch/series"
 )
 
 // tool applies the set to the files in a folder.

@@ -16,8 +16,8 @@ import (
 	"slices"
 
 	"pagelength/testing/measure"
-	"pagelength/tools/batch"
 	"pagelength/tools/build"
+	"pagelength/tools/build/batch"
 	"pagelength/tools/project"
 )
 

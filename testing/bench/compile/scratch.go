@@ -12,9 +12,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"pagelength/tools/batch"
 	"pagelength/tools/build"
-	"pagelength/tools/ninja"
+	"pagelength/tools/build/batch"
+	"pagelength/tools/build/ninja"
 )
 
 // scratch is an empty twin of a build folder, at the same depth in the tree and

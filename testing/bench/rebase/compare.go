@@ -11,26 +11,26 @@ import (
 	"path/filepath"
 	"time"
 
-	"pagelength/tools/patch"
-	"pagelength/tools/rebase"
-	"pagelength/tools/rebase/report"
-	"pagelength/tools/series"
-	"pagelength/tools/tree"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/tree"
+	"pagelength/tools/project/rebase"
+	"pagelength/tools/project/rebase/report"
 )
 
 // A set is a series, with the files that it touches at the old version.
 type set struct {
 	dir, from, to string
 	series        *series.Series
-	base, patched map[string]*patch.Blob
+	base, patched map[string]*diff.Blob
 }
 
-func readFiles(root string, s *series.Series) (map[string]*patch.Blob, error) {
+func readFiles(root string, s *series.Series) (map[string]*diff.Blob, error) {
 	names, err := tree.Touched(tree.Layer{Series: s})
-	files := map[string]*patch.Blob{}
+	files := map[string]*diff.Blob{}
 	for _, name := range names {
 		if data, err := os.ReadFile(filepath.Join(root, name)); err == nil {
-			files[name] = &patch.Blob{Data: data, Mode: patch.Regular}
+			files[name] = &diff.Blob{Data: data, Mode: diff.Regular}
 		}
 	}
 	return files, err
@@ -105,7 +105,7 @@ func (s *set) compare(scratch string) (outcome, error) {
 }
 
 // rebase returns the files in conflict, and the new version under the rebased series.
-func (s *set) rebase(scratch string) (map[string]bool, map[string]*patch.Blob, error) {
+func (s *set) rebase(scratch string) (map[string]bool, map[string]*diff.Blob, error) {
 	out, err := os.MkdirTemp(scratch, "out")
 	if err != nil {
 		return nil, nil, err

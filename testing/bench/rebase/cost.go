@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"pagelength/tools/patch"
-	"pagelength/tools/rebase"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/project/rebase"
 )
 
 // A cost is what some processes took.
@@ -85,7 +85,7 @@ func (s *set) scale(scratch string) error {
 			for i := range applied.Changes {
 				applied.Changes[i].Path = prefix + applied.Changes[i].Path
 			}
-			if text := patch.Format(applied.Changes); len(text) > 0 {
+			if text := diff.Format(applied.Changes); len(text) > 0 {
 				write("patches/"+prefix+e.File, text)
 				list.WriteString(prefix + e.File + "\n")
 			}

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"pagelength/testing/toy"
+	"pagelength/tools/base/exit"
 	"pagelength/tools/build"
-	"pagelength/tools/checkpoint"
-	"pagelength/tools/exit"
+	"pagelength/tools/build/checkpoint"
 	"pagelength/tools/source"
 )
 

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"pagelength/testing/toy"
-	"pagelength/tools/batch"
 	"pagelength/tools/build"
+	"pagelength/tools/build/batch"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
 )

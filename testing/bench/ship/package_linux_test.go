@@ -10,23 +10,23 @@ import (
 	"time"
 
 	"pagelength/testing/toy"
-	"pagelength/tools/dist"
+	"pagelength/tools/build/pack"
 	"pagelength/tools/project"
 )
 
 const nobody = 65534
 
 func TestPackage(t *testing.T) {
-	opts := dist.Options{Profile: os.Getenv("SHIP_PACKAGE"), Log: t.Output()}
+	opts := pack.Options{Profile: os.Getenv("SHIP_PACKAGE"), Log: t.Output()}
 	if opts.Profile == "" {
 		t.Skip("skipped: SHIP_PACKAGE is not set")
 	}
 	p := must(project.Open(cmp.Or(os.Getenv("SHIP_PROJECT"), checkout), ""))(t)
-	var made [2]*dist.Result
+	var made [2]*pack.Result
 	for i := range made {
 		start := time.Now()
 		opts.Dir = t.TempDir()
-		made[i] = must(dist.Package(t.Context(), p, opts))(t)
+		made[i] = must(pack.Package(t.Context(), p, opts))(t)
 		t.Logf("packaged in %.0f s:\n%s", time.Since(start).Seconds(), toy.Read(t, made[i].Sums))
 	}
 	if toy.Read(t, made[0].Sums) != toy.Read(t, made[1].Sums) {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"pagelength/testing/toy"
-	"pagelength/tools/dist"
+	"pagelength/tools/build/pack"
 	"pagelength/tools/project"
 )
 
@@ -16,8 +16,8 @@ func TestTools(t *testing.T) {
 		t.Skip("skipped: SHIP_TOOLS is not set")
 	}
 	dir := t.TempDir()
-	opts := dist.ToolsOptions{Module: checkout, Dir: dir, Platforms: []string{runtime.GOOS + "/" + runtime.GOARCH}}
-	paths := must(dist.Tools(t.Context(), opts))(t)
+	opts := pack.ToolsOptions{Module: checkout, Dir: dir, Platforms: []string{runtime.GOOS + "/" + runtime.GOARCH}}
+	paths := must(pack.Tools(t.Context(), opts))(t)
 	t.Log(toy.Run(t, "tar", "-xvvf", paths[0], "-C", dir, "--strip-components=1"))
 	toy.Run(t, filepath.Join(dir, "storagelab"), "--help")
 	toy.Run(t, filepath.Join(dir, "crpatch"), "init", filepath.Join(dir, "fork"))

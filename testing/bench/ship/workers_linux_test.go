@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"pagelength/testing/toy"
-	"pagelength/tools/offload"
+	"pagelength/tools/build/offload"
 )
 
 func TestWorkers(t *testing.T) {

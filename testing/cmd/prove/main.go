@@ -16,10 +16,10 @@ import (
 
 	"pagelength/testing/measure"
 	"pagelength/testing/outside"
-	"pagelength/testing/suite"
-	"pagelength/testing/verify"
+	"pagelength/tools/base/exit"
 	"pagelength/tools/browser"
-	"pagelength/tools/exit"
+	"pagelength/tools/browser/suite"
+	"pagelength/tools/browser/verify"
 )
 
 // The flags that all commands share.

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
-	"pagelength/tools/series"
-	"pagelength/tools/tree"
 )
 
 func init() { verbs = append(verbs, checkCommand) }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/checkpoint"
+	"pagelength/tools/build/checkpoint"
 	"pagelength/tools/project"
 )
 

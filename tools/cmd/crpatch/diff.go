@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/patch"
-	"pagelength/tools/stack"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/stack"
 )
 
 func init() { verbs = append(verbs, diffCommand) }
@@ -25,7 +25,7 @@ func diffCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		files, text := []string{}, string(patch.Format(edits))
+		files, text := []string{}, string(diff.Format(edits))
 		for _, edit := range edits {
 			files = append(files, edit.Path)
 		}

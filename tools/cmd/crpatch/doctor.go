@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/host"
-	"pagelength/tools/profile"
+	"pagelength/tools/base/host"
 	"pagelength/tools/project"
+	"pagelength/tools/project/profile"
 )
 
 func init() { verbs = append(verbs, doctorCommand) }

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/stack"
+	"pagelength/tools/patch/stack"
 )
 
 func init() { verbs = append(verbs, dropCommand) }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/stack"
+	"pagelength/tools/patch/stack"
 )
 
 func init() { verbs = append(verbs, editCommand) }

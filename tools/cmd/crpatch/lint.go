@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/exit"
+	"pagelength/tools/base/exit"
+	"pagelength/tools/patch/stack"
 	"pagelength/tools/project"
-	"pagelength/tools/stack"
 )
 
 func init() { verbs = append(verbs, lintCommand) }

@@ -5,8 +5,8 @@ package main
 import (
 	"os"
 
-	"pagelength/tools/batch"
-	"pagelength/tools/cli"
+	"pagelength/tools/base/cli"
+	"pagelength/tools/build/batch"
 )
 
 func main() {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/commits"
-	"pagelength/tools/patch"
-	"pagelength/tools/stack"
+	"pagelength/tools/patch/commits"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/stack"
 )
 
 func init() { verbs = append(verbs, newCommand) }
@@ -30,7 +30,7 @@ func newCommand(a *app) *cobra.Command {
 			return err
 		}
 		subject, body, _ := strings.Cut(strings.TrimSpace(strings.Join(paragraphs, "\n\n")), "\n")
-		result, err := s.New(args[0], after, commits.Signed(patch.Message{Subject: subject, Body: strings.TrimSpace(body)}), paths)
+		result, err := s.New(args[0], after, commits.Signed(diff.Message{Subject: subject, Body: strings.TrimSpace(body)}), paths)
 		return a.printStackResult(result, err, func() string {
 			return "Started " + result.Patch + ". Edit the tree, then run 'crpatch refresh'."
 		})

@@ -3,14 +3,14 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/dist"
+	"pagelength/tools/build/pack"
 	"pagelength/tools/project"
 )
 
 func init() { verbs = append(verbs, packageCommand) }
 
 func packageCommand(a *app) *cobra.Command {
-	var opts dist.Options
+	var opts pack.Options
 	cmd := &cobra.Command{
 		Use:     "package",
 		GroupID: groupShip,
@@ -25,7 +25,7 @@ func packageCommand(a *app) *cobra.Command {
 				return err
 			}
 			opts.Log = a.Stderr
-			result, err := dist.Package(cmd.Context(), p, opts)
+			result, err := pack.Package(cmd.Context(), p, opts)
 			if err != nil {
 				return err
 			}

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/project"
-	"pagelength/tools/rebase"
-	"pagelength/tools/rebase/report"
+	"pagelength/tools/project/rebase"
+	"pagelength/tools/project/rebase/report"
 )
 
 func init() { verbs = append(verbs, rebaseCommand) }

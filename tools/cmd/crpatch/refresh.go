@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/stack"
+	"pagelength/tools/patch/stack"
 )
 
 func init() { verbs = append(verbs, refreshCommand) }

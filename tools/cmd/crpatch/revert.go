@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/stack"
-	"pagelength/tools/tree"
+	"pagelength/tools/patch/stack"
+	"pagelength/tools/patch/tree"
 )
 
 func init() { verbs = append(verbs, revertCommand) }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/cli"
+	"pagelength/tools/base/cli"
 )
 
 // The headings of the help page.

@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/patch"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/stack"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
-	"pagelength/tools/series"
 	"pagelength/tools/source/existing"
-	"pagelength/tools/stack"
-	"pagelength/tools/tree"
 )
 
 // stackFlags choose the series and the tree of a verb: the project's, or any
@@ -103,7 +103,7 @@ func (f *stackFlags) projectConfig(cmd *cobra.Command, c stack.Config) (_ stack.
 	}
 	// A tree that the user brought is its own source, edits and all.
 	if p.Source().Name() != existing.Name {
-		c.Source = func(paths []string) (map[string]*patch.Blob, error) {
+		c.Source = func(paths []string) (map[string]*diff.Blob, error) {
 			return p.ReadPristine(cmd.Context(), paths, f.Stderr)
 		}
 	}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"pagelength/tools/build/testrun"
 	"pagelength/tools/project"
-	"pagelength/tools/testrun"
 )
 
 func init() { verbs = append(verbs, testCommand) }

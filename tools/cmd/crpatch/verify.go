@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/testing/suite"
-	"pagelength/testing/verify"
 	"pagelength/tools/browser"
+	"pagelength/tools/browser/suite"
+	"pagelength/tools/browser/verify"
 )
 
 func init() { verbs = append(verbs, verifyCommand) }

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/adfilter"
-	"pagelength/tools/behaviour"
-	"pagelength/tools/metrics"
-	"pagelength/tools/report"
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/adfilter"
+	"pagelength/tools/lab/behaviour"
+	"pagelength/tools/lab/metrics"
+	"pagelength/tools/lab/report"
+	"pagelength/tools/lab/studydb"
 )
 
 const filtersHelp = "a `list` in Adblock Plus syntax, such as easylist.txt, whose frames do not count; repeatable"

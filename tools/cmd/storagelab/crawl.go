@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/browser"
-	"pagelength/tools/crawl"
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/crawl"
+	"pagelength/tools/lab/studydb"
 )
 
 // policyFlags are how crawl and grade name browsers.

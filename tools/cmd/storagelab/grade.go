@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/adfilter"
-	"pagelength/tools/crawl"
-	"pagelength/tools/grade"
-	"pagelength/tools/study"
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/adfilter"
+	"pagelength/tools/lab/crawl"
+	"pagelength/tools/lab/grade"
+	"pagelength/tools/lab/study"
+	"pagelength/tools/lab/studydb"
 )
 
 const controlHelp = "the control policy (default permissive, else the first)"

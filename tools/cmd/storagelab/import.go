@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/pagegraph"
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/pagegraph"
+	"pagelength/tools/lab/studydb"
 )
 
 func (l *lab) importGraphs() *cobra.Command {

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/cli"
-	"pagelength/tools/exit"
-	"pagelength/tools/studydb"
+	"pagelength/tools/base/cli"
+	"pagelength/tools/base/exit"
+	"pagelength/tools/lab/studydb"
 )
 
 func main() {

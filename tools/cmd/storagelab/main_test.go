@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"pagelength/tools/cli"
-	"pagelength/tools/exit"
+	"pagelength/tools/base/cli"
+	"pagelength/tools/base/exit"
 )
 
 // run runs a command with --json in the current folder, and returns its object.

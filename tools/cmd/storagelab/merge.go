@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/studydb"
+	"pagelength/tools/lab/studydb"
 )
 
 func (l *lab) merge() *cobra.Command {

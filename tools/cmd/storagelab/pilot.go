@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"pagelength/tools/atomicfile"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/browser"
-	"pagelength/tools/pilot"
+	"pagelength/tools/lab/pilot"
 )
 
 func (l *lab) pilot() *cobra.Command {
@@ -51,7 +51,7 @@ func (l *lab) pilot() *cobra.Command {
 			}
 			text := strings.Join(result.URLs, "\n") + "\n"
 			if out != "" {
-				if err := atomicfile.Write(out, []byte(text)); err != nil {
+				if err := safefile.Write(out, []byte(text)); err != nil {
 					return err
 				}
 				text = fmt.Sprintf("Wrote %d URLs from %d sites to %s; %d sites did not load.\n", len(result.URLs), result.Sites, out, len(result.Unreachable))

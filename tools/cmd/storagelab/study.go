@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/browser"
-	"pagelength/tools/study"
+	"pagelength/tools/lab/study"
 )
 
 func (l *lab) study() *cobra.Command {

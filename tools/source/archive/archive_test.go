@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
+	"pagelength/testing/sourcetest"
 	"pagelength/tools/source"
-	"pagelength/tools/source/sourcetest"
 )
 
 var must, fails, holds = sourcetest.Must, sourcetest.Fails, sourcetest.Holds

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/atomicfile"
+	"pagelength/tools/base/safefile"
 )
 
 // The caches lie beside the archive. They only save time: one that is absent,
@@ -70,6 +70,6 @@ func (a *Archive) saveCache(suffix string, value any) {
 	z, _ := gzip.NewWriterLevel(&data, gzip.BestSpeed)
 	z.Comment = a.cacheKey()
 	if gob.NewEncoder(z).Encode(value) == nil && z.Close() == nil {
-		_ = atomicfile.Write(a.Path+suffix, data.Bytes())
+		_ = safefile.Write(a.Path+suffix, data.Bytes())
 	}
 }

@@ -13,10 +13,10 @@ import (
 	"path/filepath"
 	"strings"
 
-	"pagelength/tools/host"
-	"pagelength/tools/pin"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/git"
+	"pagelength/tools/source/pin"
 )
 
 // Name is the source's word in crpatch.json and in the pin.

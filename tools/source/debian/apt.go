@@ -13,7 +13,7 @@ import (
 	"syscall"
 
 	"pagelength/tools/source"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
 )
 
 // apt runs the host's apt with its configuration, but with package lists of our
@@ -91,15 +91,15 @@ func (apt) mirrors(ctx context.Context) []mirror {
 
 // places returns a file's addresses on the host's mirrors. Apt fetches them, so
 // that its proxies, logins and transports such as mirror+file all apply.
-func (a apt) places(ctx context.Context, path, securityPath string, log io.Writer) []download.Place {
-	var places []download.Place
+func (a apt) places(ctx context.Context, path, securityPath string, log io.Writer) []fetch.Place {
+	var places []fetch.Place
 	for _, m := range a.mirrors(ctx) {
 		address := m.uri + "/" + path
 		if strings.HasSuffix(m.suite, "-security") {
 			address = m.uri + "/" + securityPath
 		}
-		if !slices.ContainsFunc(places, func(p download.Place) bool { return p.Address == address }) {
-			places = append(places, download.Place{Address: address, Via: func(ctx context.Context, address, dest string) error {
+		if !slices.ContainsFunc(places, func(p fetch.Place) bool { return p.Address == address }) {
+			places = append(places, fetch.Place{Address: address, Via: func(ctx context.Context, address, dest string) error {
 				fmt.Fprintf(log, "downloading %s\n", address)
 				return aptDownload(ctx, address, dest)
 			}})
@@ -124,7 +124,7 @@ func aptDownload(ctx context.Context, address, dest string) error {
 	_, reason, _ = strings.Cut(reason, "  ")
 	switch {
 	case strings.HasPrefix(reason, "404 ") || strings.HasPrefix(reason, "File not found"):
-		return download.ErrNotFound
+		return fetch.ErrNotFound
 	case strings.Contains(reason, "No space left on device"):
 		return fmt.Errorf("write %s: %w", dest, syscall.ENOSPC)
 	}

@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
 )
 
 // Name is the source's word in crpatch.json and in the pin.
@@ -73,7 +73,7 @@ func (s *Source) fetch(ctx context.Context, name, key string, log io.Writer) (*a
 		return nil, err
 	}
 	a, err := s.fromPool(ctx, "c/chromium", name, digest, log)
-	if errors.Is(err, download.ErrNotFound) {
+	if errors.Is(err, fetch.ErrNotFound) {
 		err = fmt.Errorf("%w\nDebian drops a version from its mirrors when a newer one replaces it. Move to a current one with 'crpatch rebase' "+
 			"('crpatch pin --list' names them), or set CRPATCH_MIRROR to a dated mirror of Debian's snapshot archive, or to a folder that holds the file", err)
 	}
@@ -85,18 +85,18 @@ var errNoMirror = errors.New("this host's apt has no Debian 12 mirror; set CRPAT
 // fromPool downloads a file of Debian's archive: from the mirrors in the
 // settings, then from those of the host's apt.
 func (s *Source) fromPool(ctx context.Context, dir, name, digest string, log io.Writer) (*archive.Archive, error) {
-	file := download.File{Name: name, SHA256: digest}
+	file := fetch.File{Name: name, SHA256: digest}
 	paths := []string{"pool/main/" + dir + "/" + name, "pool/updates/main/" + dir + "/" + name}
-	get := func(from []download.Place) (string, error) {
+	get := func(from []fetch.Place) (string, error) {
 		file.From = from
-		return download.Get(ctx, s.config.Downloads(), file, log)
+		return fetch.Get(ctx, s.config.Downloads(), file, log)
 	}
 	// The first try has no places: a cached file must not need apt.
 	path, err := get(nil)
 	if err != nil {
-		places := download.In(s.config.Mirrors, append([]string{name}, paths...)...)
+		places := fetch.In(s.config.Mirrors, append([]string{name}, paths...)...)
 		places = append(places, s.apt().places(ctx, paths[0], paths[1], log)...)
-		if len(places) == 0 && errors.Is(err, download.ErrNotFound) {
+		if len(places) == 0 && errors.Is(err, fetch.ErrNotFound) {
 			return nil, fmt.Errorf("cannot download %s: %w", name, errNoMirror)
 		}
 		path, err = get(places)

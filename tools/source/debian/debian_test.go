@@ -15,10 +15,10 @@ import (
 	"testing"
 	"time"
 
-	"pagelength/tools/pin"
+	"pagelength/testing/sourcetest"
 	"pagelength/tools/source"
-	"pagelength/tools/source/download"
-	"pagelength/tools/source/sourcetest"
+	"pagelength/tools/source/fetch"
+	"pagelength/tools/source/pin"
 )
 
 var must, fails = sourcetest.Must, sourcetest.Fails
@@ -132,7 +132,7 @@ func TestAptResumesACutDownloadAndTellsAbsence(t *testing.T) {
 	if sourcetest.Holds(t, dest, content); !resumed.Load() {
 		t.Error("apt started over")
 	}
-	if err := aptDownload(t.Context(), server.URL+"/gone", dest+"2"); !errors.Is(err, download.ErrNotFound) {
+	if err := aptDownload(t.Context(), server.URL+"/gone", dest+"2"); !errors.Is(err, fetch.ErrNotFound) {
 		t.Errorf("got %v", err)
 	}
 }

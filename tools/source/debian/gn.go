@@ -14,7 +14,7 @@ import (
 
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
 )
 
 // Debian 12's gn lacks --root-pattern, so we build Debian 13's from its source,
@@ -53,7 +53,7 @@ func (s *Source) gn(ctx context.Context, compiler string, log io.Writer) (string
 		return gn, nil
 	}
 	tarball, err := s.fromPool(ctx, "g/generate-ninja", "generate-ninja_"+gnVersion+".orig.tar.gz", gnSHA256, log)
-	if errors.Is(err, download.ErrNotFound) {
+	if errors.Is(err, fetch.ErrNotFound) {
 		return "", fmt.Errorf("%w\nUse a mirror that carries Debian 13 too, or set %s to a gn of 2025 or later", err, source.GNVariable)
 	} else if err != nil {
 		return "", err

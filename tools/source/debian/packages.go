@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 )
 

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/atomicfile"
-	"pagelength/tools/pin"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
+	"pagelength/tools/source/pin"
 )
 
 // sourcePackage is one version in a mirror's signed list of sources.
@@ -77,7 +77,7 @@ func (s *Source) list(ctx context.Context, log io.Writer) (packages []sourcePack
 	var mirrors []mirror
 	for _, uri := range s.config.Mirrors {
 		for _, suite := range []string{"bookworm", "bookworm-security"} {
-			if download.IsURL(uri) {
+			if fetch.IsURL(uri) {
 				mirrors = append(mirrors, mirror{uri, suite})
 			} else if source.Exists(filepath.Join(uri, "dists", suite)) {
 				mirrors = append(mirrors, mirror{"file:" + uri, suite})
@@ -96,7 +96,7 @@ func (s *Source) list(ctx context.Context, log io.Writer) (packages []sourcePack
 	}
 	slices.SortStableFunc(twins, func(x, y string) int { return strings.Count(x, "-security main") - strings.Count(y, "-security main") })
 	file := filepath.Join(a.state, "sources.list")
-	if err := atomicfile.Write(file, []byte(strings.Join(twins, ""))); err != nil {
+	if err := safefile.Write(file, []byte(strings.Join(twins, ""))); err != nil {
 		return nil, err
 	}
 	a.options = []string{"Dir::Etc::SourceList=" + file, "Dir::Etc::SourceParts=" + filepath.Join(a.state, "empty"), "Dir::State::status=" + os.DevNull}

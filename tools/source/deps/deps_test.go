@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"pagelength/tools/source/sourcetest"
+	"pagelength/testing/sourcetest"
 )
 
 const sample = `# A comment with 'quotes'.

@@ -10,10 +10,10 @@ import (
 	"os"
 	"slices"
 
-	"pagelength/tools/host"
-	"pagelength/tools/patch"
+	"pagelength/tools/base/host"
+	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
-	"pagelength/tools/tree"
 )
 
 // Name is the source's word in crpatch.json.
@@ -70,7 +70,7 @@ func (s Snapshot) Read(_ context.Context, names []string) (map[string]source.Fil
 	}
 	defer t.Close()
 	blobs, err := t.Pristine(names)
-	modes := map[patch.Mode]fs.FileMode{patch.Regular: 0o644, patch.Executable: 0o755, patch.Symlink: fs.ModeSymlink | 0o777}
+	modes := map[diff.Mode]fs.FileMode{diff.Regular: 0o644, diff.Executable: 0o755, diff.Symlink: fs.ModeSymlink | 0o777}
 	files := map[string]source.File{}
 	for name, blob := range blobs {
 		if blob != nil {

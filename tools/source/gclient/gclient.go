@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 	"runtime"
 
-	"pagelength/tools/atomicfile"
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/deps"
 	"pagelength/tools/source/git"
@@ -94,7 +94,7 @@ func (s *Source) Checkout(ctx context.Context, log io.Writer) error {
 	if err := s.checkOutDepotTools(ctx, log); err != nil {
 		return err
 	}
-	if err := atomicfile.Write(filepath.Join(s.config.Home, ".gclient"), fmt.Appendf(nil, solution, s.url())); err != nil {
+	if err := safefile.Write(filepath.Join(s.config.Home, ".gclient"), fmt.Appendf(nil, solution, s.url())); err != nil {
 		return err
 	}
 	run := source.Runner{Dir: s.config.Home, Env: s.env()}

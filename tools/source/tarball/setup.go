@@ -13,11 +13,11 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/deps"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
 )
 
 const devtools = "third_party/devtools-frontend/src"
@@ -120,8 +120,8 @@ func (s *Source) installTools(ctx context.Context, log io.Writer) error {
 func (s *Source) installObject(ctx context.Context, object deps.Object, dest string, log io.Writer) error {
 	name := fmt.Sprintf("%.12s-%s", object.SHA256, path.Base(object.Name))
 	under := object.Bucket + "/" + object.Name
-	from := append(download.In(s.config.Mirrors, name, under), download.In([]string{s.config.Remote("storage", "https://storage.googleapis.com")}, under)...)
-	file, err := download.Get(ctx, s.config.Downloads(), download.File{Name: name, SHA256: object.SHA256, From: from}, log)
+	from := append(fetch.In(s.config.Mirrors, name, under), fetch.In([]string{s.config.Remote("storage", "https://storage.googleapis.com")}, under)...)
+	file, err := fetch.Get(ctx, s.config.Downloads(), fetch.File{Name: name, SHA256: object.SHA256, From: from}, log)
 	if err != nil {
 		return err
 	}

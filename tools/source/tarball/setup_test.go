@@ -4,7 +4,7 @@ import (
 	"os"
 	"testing"
 
-	"pagelength/tools/source/sourcetest"
+	"pagelength/testing/sourcetest"
 )
 
 func TestRealDEPSPinsEveryTool(t *testing.T) {

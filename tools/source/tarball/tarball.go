@@ -11,10 +11,10 @@ import (
 	"path"
 	"strings"
 
-	"pagelength/tools/host"
+	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
-	"pagelength/tools/source/download"
+	"pagelength/tools/source/fetch"
 )
 
 // The sources' words in crpatch.json and in the pin. The two tarballs are made
@@ -69,12 +69,12 @@ func (*Source) Diagnose(context.Context, io.Writer) []host.Finding {
 // Disk implements [source.Source]. It is an estimate, with the tools.
 func (*Source) Disk() uint64 { return 18 * host.GiB }
 
-func (s *Source) places() []download.Place {
+func (s *Source) places() []fetch.Place {
 	paths := []string{path.Base(s.path)}
 	if paths[0] != s.path {
 		paths = append(paths, s.path)
 	}
-	return append(download.In(s.config.Mirrors, paths...), download.In([]string{s.config.Remote(s.name, s.root)}, s.path)...)
+	return append(fetch.In(s.config.Mirrors, paths...), fetch.In([]string{s.config.Remote(s.name, s.root)}, s.path)...)
 }
 
 func (s *Source) explainAbsent(err error) error {
@@ -100,7 +100,7 @@ func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string,
 		failures = append(failures, fmt.Errorf("%s has no sha256 line for the tarball", path.Base(place.Address)))
 	}
 	err := errors.Join(failures...)
-	if errors.Is(failures[len(failures)-1], download.ErrNotFound) {
+	if errors.Is(failures[len(failures)-1], fetch.ErrNotFound) {
 		err = s.explainAbsent(err)
 	}
 	return nil, fmt.Errorf("cannot learn the digest of %s:\n%w", path.Base(s.path), err)
@@ -111,8 +111,8 @@ func (s *Source) fetch(ctx context.Context, log io.Writer) (*archive.Archive, er
 	if err != nil {
 		return nil, err
 	}
-	file, err := download.Get(ctx, s.config.Downloads(), download.File{Name: path.Base(s.path), SHA256: digest, From: s.places()}, log)
-	if errors.Is(err, download.ErrNotFound) {
+	file, err := fetch.Get(ctx, s.config.Downloads(), fetch.File{Name: path.Base(s.path), SHA256: digest, From: s.places()}, log)
+	if errors.Is(err, fetch.ErrNotFound) {
 		err = s.explainAbsent(err)
 	}
 	return &archive.Archive{Path: file, Strip: 1, SHA256: digest}, err

@@ -1,0 +1,136 @@
+package batch
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"pagelength/tools/build/ninja"
+)
+
+// Paths within the build folder.
+const (
+	// Manifest is the file that Derive writes, for ninja -f.
+	Manifest = "batch/build.ninja"
+	// The derived build has its own logs: Ninja drops from a log whatever the
+	// manifest in use does not build.
+	logDir  = "batch"
+	unitDir = "batch/units"
+)
+
+// spec tells the runner what one batch is. Its edge depends on the file, so a
+// batch is compiled again when its members or flags change, and only then.
+type spec struct {
+	Flags   []string `json:"flags"`
+	Sources []string `json:"sources"`
+}
+
+// ownSuffix names a batch's second file, which lists its members' own flags as
+// specs. A member that compiles by itself gets those, since another member's
+// define may be what broke it.
+const ownSuffix = ".own.json"
+
+// Format changes when a build folder needs Derive again to suit the runner.
+const Format = 1
+
+// Derive writes Manifest in the build folder out, from GN's build.ninja.
+func Derive(out string, opts Options) error {
+	g, err := ninja.Load(out, "build.ninja")
+	if err != nil {
+		return err
+	}
+	groups, err := plan(g, opts)
+	if err != nil {
+		return err
+	}
+	targets := slices.Concat(opts.Targets, opts.Extras)
+	edges, err := g.Needed(targets)
+	if err != nil {
+		return err
+	}
+	batchOf := map[string]string{}
+	for _, group := range groups {
+		for _, c := range group.members {
+			batchOf[c.edge.Outs[0]] = group.stem() + ".o"
+		}
+	}
+	relink(g, edges, batchOf)
+	for _, group := range groups {
+		if err := group.add(g, out); err != nil {
+			return err
+		}
+	}
+	manifest, err := g.Flatten(targets, logDir)
+	if err != nil {
+		return err
+	}
+	return writeIfChanged(filepath.Join(out, Manifest), manifest, 0o644)
+}
+
+func (b group) stem() string { return unitDir + "/" + b.name }
+
+// add puts the batch's edge in the graph, and makes its members aliases of it.
+func (b group) add(g *ninja.Graph, out string) error {
+	stem := b.stem()
+	s := spec{Flags: unionFlags(b.members)}
+	e := &ninja.Edge{Rule: "batch", Outs: []string{stem + ".o"}, Ins: []string{stem + ".json"}, Vars: map[string]string{
+		"command":     runnerPath + " " + stem,
+		"description": fmt.Sprintf("BATCH %d files from %s", len(b.members), treePath(b.members[0].source)),
+		"depfile":     stem + ".d",
+		"deps":        "gcc",
+	}}
+	var own []spec
+	for _, c := range b.members {
+		s.Sources = append(s.Sources, c.source)
+		i := slices.IndexFunc(own, func(o spec) bool { return slices.Equal(o.Flags, c.flags) })
+		if i < 0 {
+			i, own = len(own), append(own, spec{Flags: c.flags})
+		}
+		own[i].Sources = append(own[i].Sources, c.source)
+		e.Implicit = slices.Concat(e.Implicit, c.edge.Ins, c.edge.Implicit)
+		e.OrderOnly = append(e.OrderOnly, c.edge.OrderOnly...)
+		g.Add(&ninja.Edge{Rule: ninja.Phony, Outs: c.edge.Outs, Ins: e.Outs})
+	}
+	slices.Sort(e.Implicit)
+	slices.Sort(e.OrderOnly)
+	e.Implicit, e.OrderOnly = slices.Compact(e.Implicit), slices.Compact(e.OrderOnly)
+	g.Add(e)
+	return errors.Join(writeJSON(filepath.Join(out, stem+ownSuffix), own), writeJSON(filepath.Join(out, stem+".json"), s))
+}
+
+func writeJSON(path string, value any) error {
+	data, err := json.MarshalIndent(value, "", " ")
+	if err != nil {
+		return err
+	}
+	return writeIfChanged(path, data, 0o644)
+}
+
+func readJSON(path string, value any) error {
+	data, err := os.ReadFile(path)
+	if err == nil {
+		err = json.Unmarshal(data, value)
+	}
+	if err != nil {
+		return fmt.Errorf("reading %s: %w; delete %s, and build again", path, err, Manifest)
+	}
+	return nil
+}
+
+// writeIfChanged leaves an equal file's time alone, and never leaves half a file.
+func writeIfChanged(path string, data []byte, mode os.FileMode) error {
+	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	if err := os.WriteFile(path+".new", data, mode); err != nil {
+		return err
+	}
+	return os.Rename(path+".new", path)
+}

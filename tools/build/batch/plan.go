@@ -1,0 +1,152 @@
+// Package batch compiles many C++ sources as one unit, so that their headers
+// are parsed once. Derive turns GN's manifest into one with an edge per batch.
+// That edge runs this program again, to compile the batch and split it if it
+// fails.
+package batch
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pagelength/tools/build/ninja"
+)
+
+// maxMembers bounds a batch. Larger ones save little more, and cost more to
+// redo after a failure or an edit.
+const maxMembers = 200
+
+// Options says what to batch. Sources are named from the root of the tree.
+type Options struct {
+	// Targets are the Ninja targets that the batches are formed for.
+	Targets []string
+	// Extras are further targets, such as tests. They reuse the batches of
+	// Targets whole, so adding one compiles nothing again.
+	Extras []string
+	// Alone holds the sources that compile by themselves. Those that map to
+	// true are new to the tree, and so have no place in any batch to leave.
+	Alone map[string]bool
+	// Ambient names sources that see most public configs. The defines and
+	// include paths that they get do not keep other sources apart.
+	Ambient []string
+}
+
+// compile is one C++ compile in GN's manifest.
+type compile struct {
+	edge   *ninja.Edge
+	source string
+	flags  []string
+}
+
+// group is the compiles that make one batch.
+type group struct {
+	name    string
+	members []compile
+}
+
+// harmless matches flags that may differ within a batch: warnings, and the
+// defines that only mark symbols for export from a component.
+var harmless = regexp.MustCompile(`^-W[^alp]|^-Wall|^-Wloop|^-fmodule-name|^-D\w*_IMPL(EMENTATION)?(=1)?$`)
+
+// plan forms the batches. It looks at paths and flags only, never at a file's
+// text, so that no edit can move a source to another batch.
+func plan(g *ninja.Graph, opts Options) ([]group, error) {
+	main, err := g.Needed(opts.Targets)
+	if err != nil {
+		return nil, err
+	}
+	all, err := g.Needed(slices.Concat(opts.Targets, opts.Extras))
+	if err != nil {
+		return nil, err
+	}
+	compiles := map[*ninja.Edge]compile{}
+	ambient := map[string]bool{}
+	for _, e := range all {
+		c, ok := parseCompile(e)
+		if !ok {
+			continue
+		}
+		compiles[e] = c
+		if slices.Contains(opts.Ambient, treePath(c.source)) {
+			for _, flag := range c.flags {
+				ambient[flag] = isAdditive(flag)
+			}
+		}
+	}
+
+	opaque := usedOpaquely(g, all)
+	mainPlaces, allPlaces := places(g, main), places(g, all)
+	alike := map[string][]compile{}
+	for e, c := range compiles {
+		if opaque[e] || opts.Alone[treePath(c.source)] {
+			continue
+		}
+		place, ok := mainPlaces[e]
+		if !ok {
+			place = "extra " + allPlaces[e]
+		}
+		flags := slices.DeleteFunc(slices.Clone(c.flags), func(f string) bool { return ambient[f] || harmless.MatchString(f) })
+		slices.Sort(flags)
+		key := fmt.Sprint(area(c.source), place, slices.Compact(flags))
+		alike[key] = append(alike[key], c)
+	}
+
+	var groups []group
+	for _, key := range slices.Sorted(maps.Keys(alike)) {
+		members := alike[key]
+		slices.SortFunc(members, func(a, b compile) int {
+			return slices.Compare([]string{a.source, a.edge.Outs[0]}, []string{b.source, b.edge.Outs[0]})
+		})
+		for _, run := range cut(members) {
+			name := strings.ReplaceAll(area(run[0].source), "/", "-") + "-" + digest(run[0].edge.Outs[0])[:10]
+			// Leaving after the cut, a source disturbs no batch but its own.
+			run = slices.DeleteFunc(slices.Clone(run), func(c compile) bool {
+				_, alone := opts.Alone[treePath(c.source)]
+				return alone
+			})
+			if len(run) > 1 {
+				groups = append(groups, group{name, run})
+			}
+		}
+	}
+	return groups, nil
+}
+
+// cut splits sorted sources into runs of at most maxMembers. It cuts at the
+// path with the lowest hash near the middle, so most runs stay the same when
+// an update adds or removes a few files.
+func cut(members []compile) [][]compile {
+	n := len(members)
+	if n <= maxMembers {
+		return [][]compile{members}
+	}
+	at, lowest := 0, "g"
+	for i := n / 3; i < n-n/3; i++ {
+		if hash := digest(members[i].source); hash < lowest {
+			at, lowest = i, hash
+		}
+	}
+	return append(cut(members[:at]), cut(members[at:])...)
+}
+
+func digest(s string) string {
+	sum := sha256.Sum256([]byte(s))
+	return hex.EncodeToString(sum[:])
+}
+
+// treePath names a source from the root of the tree; a generated one keeps its gen/.
+func treePath(source string) string { return strings.TrimPrefix(source, "../../") }
+
+// area returns the top folder, or the library, that a source belongs to.
+func area(source string) string {
+	parts := strings.Split(path.Dir(treePath(source)), "/")
+	if i := slices.Index(parts, "third_party"); i >= 0 {
+		return path.Join(parts[:min(i+2, len(parts))]...)
+	}
+	return parts[0]
+}

@@ -1,0 +1,98 @@
+package batch
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"pagelength/tools/build/batch/lexical"
+)
+
+// runnerPath is the command of every batch edge: a copy of this program. Its
+// place is fixed, so that a new crpatch changes no command and rebuilds nothing.
+const runnerPath = "batch/crpatch-batch"
+
+// Environment is the variable that runners should get. The compiler's heap runs
+// to gigabytes, and huge pages make it faster.
+const Environment = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
+
+// InstallRunner copies this program into the build folder out. The program
+// must call RunIfRunner first thing.
+func InstallRunner(out string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	data, err := os.ReadFile(self)
+	if err != nil {
+		return err
+	}
+	return writeIfChanged(filepath.Join(out, runnerPath), data, 0o755)
+}
+
+// RunIfRunner compiles a batch and exits, if Ninja started this program to do
+// so. Otherwise it returns at once.
+func RunIfRunner() {
+	if len(os.Args) != 2 || filepath.Base(os.Args[0]) != filepath.Base(runnerPath) {
+		return
+	}
+	if err := run(os.Args[1]); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+// runner compiles one batch, from within the build folder.
+type runner struct {
+	spec
+	own  []spec
+	stem string
+	// rebuilding is set when the batch has compiled before.
+	rebuilding bool
+	objects    []string
+	depends    bytes.Buffer
+}
+
+func run(stem string) error {
+	r := &runner{stem: stem}
+	if err := errors.Join(readJSON(stem+".json", &r.spec), readJSON(stem+ownSuffix, &r.own)); err != nil {
+		return err
+	}
+	known, err := readJournal(lessonsPath)
+	if err != nil {
+		return err
+	}
+	var members []*member
+	for _, source := range r.Sources {
+		text, err := os.ReadFile(source)
+		if err != nil {
+			return err
+		}
+		members = append(members, &member{lexical.Scan(string(text)), known[treePath(source)], source, len(text)})
+	}
+	// The output goes first, so that Ninja never takes a half-done batch for whole.
+	stale, err := filepath.Glob(stem + ".*.o")
+	if err != nil {
+		return err
+	}
+	r.rebuilding = len(stale) > 0
+	for _, path := range append([]string{stem + ".o"}, stale...) {
+		if err := os.Remove(path); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	for _, members := range pack(members) {
+		if err := r.compileInRounds(members); err != nil {
+			return err
+		}
+	}
+	if err := os.WriteFile(stem+".d", []byte(stem+".o:"+r.depends.String()+"\n"), 0o644); err != nil {
+		return err
+	}
+	// The linker takes a script wherever it takes an object, so the parts need no joining.
+	return writeIfChanged(stem+".o", []byte(`INPUT("`+strings.Join(r.objects, `" "`)+"\")\n"), 0o644)
+}

@@ -1,0 +1,82 @@
+package pagegraph
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"pagelength/tools/lab/studydb"
+)
+
+func importInto(t *testing.T, paths ...string) (*studydb.DB, error) {
+	db, err := studydb.Create(filepath.Join(t.TempDir(), "study.db"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { db.Close() })
+	_, err = Import(t.Context(), db, paths, Options{Profile: studydb.Profile{Policy: "brave", Number: 1}, Pass: 1})
+	return db, err
+}
+
+func TestAFolderIsOneVisit(t *testing.T) {
+	db, err := importInto(t, "testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := db.Snapshot()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got strings.Builder
+	err = s.Scan(t.Context(), func(v studydb.Visit) error {
+		for _, f := range v.Frames {
+			fmt.Fprintln(&got, v.URL, f.URL, f.Top, f.Sent, f.Set)
+			for _, id := range f.EdgeIDs {
+				fmt.Fprintln(&got, " ", s.Edges[id])
+			}
+		}
+		return nil
+	})
+	const want = `https://a.test/ https://a.test/ true [] []
+  frame-owner > cross DOM > dom-root w.test
+https://a.test/ https://www.w.test/embed false [{t.test id new-form}] []
+  script w.test > insert node > frame-owner
+  frame-owner > cross DOM > dom-root
+  script w.test > storage set (volume) > local-storage
+https://a.test/ https://r.test/ false [{r.test id "old-form"}] [{r.test s 1}]
+  resource r.test > request complete > script cdn.test
+`
+	if err != nil || got.String() != want {
+		t.Errorf("%v\n%s", err, got.String())
+	}
+}
+
+func TestBadFilesAreNamed(t *testing.T) {
+	read := func(name string) string {
+		data, err := os.ReadFile(filepath.Join("testdata/visit", name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(data)
+	}
+	top := read("top.graphml")
+	for text, cause := range map[string]string{
+		"":                     "not GraphML",
+		"<html>":               "starts with <html>",
+		"<graphml></graphml>":  "not from PageGraph",
+		top[:len(top)/2]:       "is the file whole?",
+		read("remote.graphml"): "--page",
+		strings.Replace(top, `id="pixel"`, "", 1): "one of them is missing",
+		"<graphml>" + strings.Repeat("<a>", 99):   "nest more than",
+	} {
+		path := filepath.Join(t.TempDir(), "bad.graphml")
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := importInto(t, path); err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
+			t.Errorf("got %v, want %q", err, cause)
+		}
+	}
+}

@@ -1,0 +1,166 @@
+package diff
+
+import (
+	"cmp"
+	"fmt"
+	"mime"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/bluekeyes/go-gitdiff/gitdiff"
+)
+
+// Message is what a patch says about itself. Any part may be empty.
+type Message struct {
+	Subject, Body string
+	Author, Email string
+	Date          time.Time
+}
+
+// Text returns the subject and the body, as in a commit.
+func (m Message) Text() string { return strings.TrimSpace(m.Subject + "\n\n" + m.Body) }
+
+var (
+	fieldPattern = regexp.MustCompile(`^([A-Za-z][A-Za-z-]*):[ \t]*(.*(?:\n[ \t].*)*)\n`)
+	patchTag     = regexp.MustCompile(`^\[[^]]*\bPATCH\b[^]]*\] *`)
+	separator    = regexp.MustCompile(`(?m)^---$`)
+)
+
+// Message reads the patch's header as a mail, as DEP-3 fields or as prose.
+func (p *Patch) Message() Message {
+	text := strings.TrimLeft(p.Header, "\n")
+	if at := separator.FindStringIndex(text); at != nil {
+		text = text[:at[0]]
+	}
+	if at := mailStart.FindStringIndex(text); at != nil && at[0] == 0 {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	var m Message
+	var rest strings.Builder
+	for {
+		field := fieldPattern.FindStringSubmatch(text)
+		if field == nil {
+			break
+		}
+		if text = text[len(field[0]):]; !m.take(strings.ToLower(field[1]), field[2], &rest) {
+			rest.WriteString(field[0])
+		}
+	}
+	m.Body = strings.TrimSpace(rest.String() + text)
+	if m.Subject == "" {
+		m.Subject, m.Body, _ = strings.Cut(m.Body, "\n")
+		m.Body = strings.TrimSpace(m.Body)
+	}
+	return m
+}
+
+// take stores a field, and reports whether it knows it.
+func (m *Message) take(key, value string, body *strings.Builder) bool {
+	unfolded := strings.Join(strings.Fields(value), " ")
+	if decoded, err := new(mime.WordDecoder).DecodeHeader(unfolded); err == nil {
+		unfolded = decoded
+	}
+	switch key {
+	case "subject":
+		m.Subject = patchTag.ReplaceAllString(unfolded, "")
+	case "description":
+		first, more, _ := strings.Cut(value+"\n", "\n")
+		m.Subject = cmp.Or(m.Subject, strings.TrimSpace(first))
+		for line := range strings.Lines(more) {
+			if line = line[1:]; line == ".\n" {
+				line = "\n"
+			}
+			body.WriteString(line)
+		}
+	case "from", "author":
+		who, err := gitdiff.ParsePatchIdentity(unfolded)
+		m.Author, m.Email = who.Name, who.Email
+		return err == nil
+	case "date":
+		var err error
+		m.Date, err = gitdiff.ParsePatchDate(unfolded)
+		return err == nil
+	case "mime-version", "content-type", "content-transfer-encoding":
+	default:
+		return false
+	}
+	return true
+}
+
+// HeaderFor writes m as a header in the manner of this patch's own: a mail,
+// DEP-3 fields or prose.
+func (p *Patch) HeaderFor(m Message) string {
+	var b strings.Builder
+	fields := map[string][]string{}
+	for line := range strings.Lines(p.Header) {
+		if field := fieldPattern.FindStringSubmatch(line); field != nil && fields[strings.ToLower(field[1])] == nil {
+			fields[strings.ToLower(field[1])] = field
+		}
+	}
+	// field spells its key as this patch does.
+	field := func(key, value string) {
+		if known := fields[strings.ToLower(key)]; known != nil {
+			key = known[1]
+		}
+		fmt.Fprintf(&b, "%s: %s\n", key, value)
+	}
+	who := strings.TrimSpace(m.Author + " <" + m.Email + ">")
+	switch subject := fields["subject"]; {
+	case subject != nil:
+		if mailStart.MatchString(p.Header) {
+			fmt.Fprintf(&b, "From %040d Mon Sep 17 00:00:00 2001\n", 0)
+		}
+		if m.Email != "" && (fields["from"] != nil || fields["author"] != nil) {
+			field("From", who)
+		}
+		if !m.Date.IsZero() && fields["date"] != nil {
+			field("Date", m.Date.Format("Mon, 2 Jan 2006 15:04:05 -0700"))
+		}
+		if patchTag.MatchString(subject[2]) {
+			m.Subject = "[PATCH] " + m.Subject
+		}
+		field("Subject", m.Subject)
+	case fields["description"] != nil:
+		field("Description", m.Subject)
+		if m.Email != "" {
+			field("Author", who)
+		}
+	case m.Subject == "":
+	case strings.HasPrefix(p.Header, "#"):
+		for line := range strings.Lines(m.Text()) {
+			b.WriteString(strings.TrimSpace("# "+line) + "\n")
+		}
+		return b.String() + "\n"
+	default:
+		b.WriteString(m.Subject + "\n")
+	}
+	if m.Body != "" {
+		b.WriteString("\n" + quoteDiffs(m.Body) + "\n")
+	}
+	if diffstatPattern.MatchString(p.Header) {
+		b.WriteString("\n---\n 0 files changed\n")
+	}
+	if b.Len() > 0 {
+		b.WriteString("\n")
+	}
+	return b.String()
+}
+
+var diffLike = regexp.MustCompile(`(?m)^(diff |--- |\+\+\+ |@@ -|Index: |Binary files )`)
+
+// quoteDiffs indents the lines of a message that would be read as a diff.
+func quoteDiffs(text string) string { return diffLike.ReplaceAllString(text, " $1") }
+
+// WithHeader returns the patch's text with another header.
+func (p *Patch) WithHeader(header string) []byte {
+	if len(p.Files) == 0 {
+		return p.encoding.Encode(header + Placeholder)
+	}
+	var b strings.Builder
+	b.WriteString(diffstatPattern.ReplaceAllLiteralString(header, "---\n"+p.diffstat()))
+	for _, f := range p.Files {
+		b.WriteString(f.lead + f.head + f.body)
+	}
+	return p.encoding.Encode(b.String() + p.trailer)
+}

@@ -1,0 +1,201 @@
+package series
+
+import (
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"pagelength/tools/base/safefile"
+	"pagelength/tools/patch/diff"
+)
+
+// Start makes dir an empty quilt series, unless it holds something.
+func Start(dir string) error {
+	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
+		return nil
+	}
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return nil
+	}
+	return safefile.Write(filepath.Join(dir, "series"), nil)
+}
+
+// Insert adds a patch with no diffs before index i, and returns it. Its name
+// and header follow the layout's and its neighbours' custom. The name may be
+// empty, to take one from the subject. repoOf, if not empty, is a file that
+// the patch will touch, which decides its sub-repository.
+func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Entry, error) {
+	e := &Entry{Placement: diff.Placement{Strip: 1}}
+	name = strings.ReplaceAll(name, `\`, "/")
+	if name == "" {
+		name = s.slug(m.Subject)
+	}
+	if !isPatch(name) {
+		name += ".patch"
+	}
+	if err := diff.CheckPath(name); err != nil || name == ".patch" || strings.ContainsAny(name, " \t#'\"") || name[0] == '-' || name[0] == '.' {
+		return nil, fmt.Errorf("%q cannot name a patch; use letters, digits, '-', '_' and '/'", name)
+	}
+	var err error
+	switch s.Layout {
+	case Brave:
+		if repoOf == "" {
+			return nil, fmt.Errorf("this layout has one patch for each file, and no others; use 'crpatch edit FILE', then 'crpatch refresh'")
+		}
+		e.Dir = s.Repo(repoOf)
+		e.File = path.Join(e.Dir, braveName(strings.TrimPrefix(repoOf, e.Dir+"/")))
+		i, m = s.sortedIndex(e.File), diff.Message{}
+	case Folder:
+		e.File, err = s.numbered(i, name)
+	case CEF:
+		e.list, e.Strip, e.Dir, e.Comment = s.lists[0], 0, s.Repo(repoOf), m.Text()
+		e.Name, e.File, m = name, path.Join(e.list.folder, name), diff.Message{}
+	default:
+		e.list = s.listFor(i, name, repoOf)
+		e.Dir, e.File = e.list.repo, path.Join(e.list.folder, e.list.relative(name))
+	}
+	if err != nil {
+		return nil, err
+	}
+	if e.Name == "" {
+		e.Name = e.File
+	}
+	if slices.ContainsFunc(s.Entries, func(other *Entry) bool { return strings.EqualFold(other.File, e.File) }) || slices.Contains(s.Unlisted, e.File) {
+		return nil, fmt.Errorf("%s exists already; choose another name", e.File)
+	}
+	model := s.model(i)
+	if m.Subject == "" && s.Layout != Brave && s.Layout != CEF && strings.Contains(model.Header, "Subject:") {
+		// git am refuses a mail with no subject.
+		m.Subject = path.Base(e.File)
+	}
+	e.Data = []byte(model.HeaderFor(m) + diff.Placeholder)
+	if e.list != nil {
+		i = s.enlist(i, e)
+	}
+	s.Entries = slices.Insert(slices.Clone(s.Entries), i, e)
+	return e, nil
+}
+
+// Style returns the style for a patch that has no diffs yet: its neighbour's.
+func (s *Series) Style(e *Entry) diff.Style {
+	style, _ := s.model(max(slices.Index(s.Entries, e), 0)).Style()
+	return style
+}
+
+// model returns the nearest patch before index i, or else after, that has
+// diffs.
+func (s *Series) model(i int) *diff.Patch {
+	before := slices.Clone(s.Entries[:i])
+	slices.Reverse(before)
+	for _, e := range slices.Concat(before, s.Entries[i:]) {
+		if p, err := e.Parse(); err == nil && len(p.Files) > 0 {
+			return p
+		}
+	}
+	// A mail has a place for everything that a commit says.
+	return &diff.Patch{Header: fmt.Sprintf("From %040d Mon Sep 17 00:00:00 2001\nFrom:\nDate:\nSubject:\n", 0)}
+}
+
+// Repo returns the innermost sub-repository of the series that holds file, or
+// nothing for Chromium's own.
+func (s *Series) Repo(file string) string {
+	repos := s.braveRepos()
+	for _, e := range s.Entries {
+		repos = append(repos, e.Dir)
+	}
+	for _, l := range s.lists {
+		repos = append(repos, l.repo)
+	}
+	best := ""
+	for _, repo := range repos {
+		if strings.HasPrefix(file, repo+"/") && len(repo) > len(best) {
+			best = repo
+		}
+	}
+	return best
+}
+
+var notInNames = regexp.MustCompile(`[^A-Za-z0-9-]+`)
+
+func (s *Series) slug(subject string) string {
+	joint := "-"
+	if s.Layout == Electron || s.Layout == CEF {
+		joint = "_"
+	}
+	slug := notInNames.ReplaceAllString(strings.TrimSuffix(subject, ".patch"), joint)
+	return strings.ToLower(strings.Trim(slug[:min(len(slug), 64)], "-_"))
+}
+
+func (s *Series) sortedIndex(file string) int {
+	if i := slices.IndexFunc(s.Entries, func(e *Entry) bool { return byNumber(e.File, file) > 0 }); i >= 0 {
+		return i
+	}
+	return len(s.Entries)
+}
+
+// numbered makes a name sort at index i, in a folder with no list.
+func (s *Series) numbered(i int, name string) (string, error) {
+	if i > 0 && number(name) < 0 {
+		if previous := s.Entries[i-1].File; number(previous) >= 0 {
+			digits := len(previous) - len(strings.TrimLeft(previous, "0123456789"))
+			name = fmt.Sprintf("%0*d-%s", digits, number(previous)+1, name)
+		}
+	}
+	if s.sortedIndex(name) != i {
+		return "", fmt.Errorf("this folder has no list, so names give the order, and %q would not sort at that place; choose a name that does", name)
+	}
+	return name, nil
+}
+
+// listFor picks a new patch's list: by the folder in its name, by a file that
+// it touches, by the patch that it follows, or the first.
+func (s *Series) listFor(i int, name, repoOf string) *list {
+	for _, l := range s.lists {
+		if strings.HasPrefix(name, l.folder+"/") {
+			return l
+		}
+	}
+	if repoOf == "" && i > 0 && i < len(s.Entries) {
+		return s.Entries[i-1].list
+	}
+	repo := s.Repo(repoOf)
+	return s.lists[max(slices.IndexFunc(s.lists, func(l *list) bool { return l.repo == repo }), 0)]
+}
+
+// enlist puts e into its list as near to index i as that list allows, and
+// returns its index in the series.
+func (s *Series) enlist(i int, e *Entry) int {
+	l := e.list
+	rank := slices.Index(s.lists, l)
+	for i > 0 && slices.Index(s.lists, s.Entries[i-1].list) > rank {
+		i--
+	}
+	for i < len(s.Entries) && slices.Index(s.lists, s.Entries[i].list) < rank {
+		i++
+	}
+	itemOf := func(e *Entry) int { return slices.IndexFunc(l.items, func(it item) bool { return it.entry == e }) }
+	at, text := len(l.items), l.relative(e.File)+"\n"
+	if s.Layout == CEF {
+		at, text = at-1, cefItem(e)
+	}
+	if i > 0 && s.Entries[i-1].list == l {
+		at = itemOf(s.Entries[i-1]) + 1
+	} else if i < len(s.Entries) && s.Entries[i].list == l {
+		at = itemOf(s.Entries[i])
+	}
+	if at > 0 {
+		previous := &l.items[at-1]
+		if s.Layout == CEF && previous.entry != nil {
+			previous.text = withComma(previous.text)
+		}
+		if previous.text != "" && !strings.HasSuffix(previous.text, "\n") {
+			previous.text += "\n"
+		}
+	}
+	l.items, l.edited = slices.Insert(l.items, at, item{text, e}), true
+	return i
+}

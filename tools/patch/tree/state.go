@@ -1,0 +1,181 @@
+package tree
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+
+	"pagelength/tools/patch/diff"
+)
+
+const stateVersion = 1
+
+// stateFiles hold the same text, so that losing one loses nothing.
+var stateFiles = []string{"state.json", "state.copy.json"}
+
+type state struct {
+	Version     int                `json:"version"`
+	Layers      []layerRecord      `json:"layers"`
+	SkipMissing bool               `json:"skip_missing,omitempty"`
+	Focus       Focus              `json:"focus,omitzero"`
+	Files       map[string]*record `json:"files"`
+	// Folders were made for new files, and go when they are empty again.
+	Folders map[string]bool `json:"folders,omitempty"`
+	// Restored holds the ids of files that were patched once. Their time is new
+	// although the user did nothing.
+	Restored map[string]string `json:"restored,omitempty"`
+}
+
+func newState() *state {
+	return &state{Version: stateVersion, Files: map[string]*record{}, Folders: map[string]bool{}, Restored: map[string]string{}}
+}
+
+type layerRecord struct {
+	Name    string        `json:"name"`
+	Patches []patchRecord `json:"patches"`
+}
+
+type patchRecord struct {
+	Name string `json:"name"`
+	ID   string `json:"id"`
+	diff.Placement
+}
+
+// record is what the tree knows of one file. Content that matches none of its
+// versions is the user's.
+type record struct {
+	Pristine version `json:"pristine,omitzero"`
+	Applied  version `json:"applied,omitzero"`
+	// Was is set while the file is being replaced: it then holds Was or Applied.
+	Was *version `json:"was,omitempty"`
+	// Watched keeps the record although no patch touches the file.
+	Watched bool `json:"watched,omitempty"`
+}
+
+// version identifies a file's content and mode. The zero value is no file.
+type version struct {
+	ID   string    `json:"id,omitempty"`
+	Mode diff.Mode `json:"mode,omitempty"`
+}
+
+func (v version) absent() bool { return v.ID == "" }
+
+func versionOf(b *diff.Blob) version {
+	if b == nil {
+		return version{}
+	}
+	return version{idOf(b.Data), b.Mode}
+}
+
+func idOf(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+func (s *state) encode() []byte {
+	// Nothing in a state can fail to encode.
+	data, _ := json.Marshal(s)
+	return append(data, '\n')
+}
+
+func (t *Tree) loadState() error {
+	for _, name := range stateFiles {
+		data, err := os.ReadFile(t.own(name))
+		if errors.Is(err, fs.ErrNotExist) {
+			continue
+		} else if err != nil {
+			return err
+		}
+		s := newState()
+		s.Version = 0
+		err = json.Unmarshal(data, s)
+		if s.Version > stateVersion {
+			return fmt.Errorf("%s has version %d, and this crpatch reads up to %d; use a newer crpatch", t.own(name), s.Version, stateVersion)
+		}
+		if t.damaged = err != nil || !s.valid(); !t.damaged {
+			t.state = s
+			break
+		}
+	}
+	return nil
+}
+
+func (s *state) valid() bool {
+	for path, r := range s.Files {
+		if r == nil || diff.CheckPath(path) != nil {
+			return false
+		}
+	}
+	return s.Version > 0 && s.Files != nil && s.Folders != nil && s.Restored != nil
+}
+
+// saveState replaces each copy of the state in one step. With durable, the
+// first copy is on the disk when it returns.
+func (t *Tree) saveState(s *state, durable bool) error {
+	data := s.encode()
+	for i, name := range stateFiles {
+		temp := t.own(name + ".new")
+		if err := remove(temp); err != nil {
+			return err
+		}
+		if err := writeNew(temp, data, 0o666, durable && i == 0); err != nil {
+			return err
+		}
+		if err := rename(temp, t.own(name)); err != nil {
+			return err
+		}
+	}
+	if durable {
+		syncDir(t.own(""))
+	}
+	t.state, t.damaged = s, false
+	return nil
+}
+
+func (t *Tree) errDamaged() error {
+	return fmt.Errorf("the state in %s is damaged; run 'crpatch apply' with the patches that the tree has, which rebuilds it", t.own(""))
+}
+
+// forgetLost drops what the store no longer has, so that the next run works it
+// out from the files and the patches.
+func (t *Tree) forgetLost() {
+	for path, r := range t.state.Files {
+		if !r.Pristine.absent() && !t.store.has(r.Pristine.ID) {
+			delete(t.state.Files, path)
+			t.damaged = true
+		}
+	}
+	for _, l := range t.state.Layers {
+		if slices.ContainsFunc(l.Patches, func(p patchRecord) bool { return !t.store.has(p.ID) }) {
+			t.state.Layers, t.damaged = nil, true
+		}
+	}
+}
+
+// settle finds out how far a killed run came. A file that is neither its old
+// nor its new self keeps its mark: it may be an edit of either.
+func (t *Tree) settle() error {
+	disk := t.reader()
+	for path, r := range t.state.Files {
+		if r.Was == nil {
+			continue
+		}
+		t.interrupted = true
+		f, err := disk.read(path)
+		if err != nil {
+			return err
+		}
+		switch versionOf(f.blob) {
+		case r.Applied:
+			r.Was = nil
+		case *r.Was:
+			r.Applied, r.Was = *r.Was, nil
+		}
+	}
+	return nil
+}
