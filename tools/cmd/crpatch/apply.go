@@ -11,8 +11,6 @@ import (
 	"pagelength/tools/patch/tree"
 )
 
-func init() { verbs = append(verbs, applyCommand) }
-
 func applyCommand(a *app) *cobra.Command {
 	var opts tree.Options
 	cmd := stackCommand(&stackFlags{app: a}, &cobra.Command{

@@ -11,8 +11,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, buildCommand, genCommand) }
-
 func profileFlag(cmd *cobra.Command, name *string) {
 	cmd.Flags().StringVar(name, "profile", "", "quick, release, debug or the project's own (default $CRPATCH_PROFILE, else quick)")
 	_ = cmd.RegisterFlagCompletionFunc("profile", cobra.FixedCompletions([]string{"quick", "release", "debug"}, cobra.ShellCompDirectiveNoFileComp))

@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, checkCommand) }
-
 func checkCommand(a *app) *cobra.Command {
 	var opts project.CheckOptions
 	var also []string

@@ -9,8 +9,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, checkoutCommand) }
-
 func checkoutCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "checkout",

@@ -9,8 +9,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, checkpointCommand) }
-
 func checkpointCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "checkpoint",

@@ -9,8 +9,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, diffCommand) }
-
 func diffCommand(a *app) *cobra.Command {
 	return stackCommand(&stackFlags{app: a, treeSuffices: true, noSeries: true, readsOnly: true}, &cobra.Command{
 		Use:     "diff [FILE...]",

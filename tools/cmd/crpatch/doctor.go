@@ -13,8 +13,6 @@ import (
 	"pagelength/tools/project/profile"
 )
 
-func init() { verbs = append(verbs, doctorCommand) }
-
 func doctorCommand(a *app) *cobra.Command {
 	var profileName string
 	cmd := &cobra.Command{

@@ -6,8 +6,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, dropCommand) }
-
 func dropCommand(a *app) *cobra.Command {
 	f := &stackFlags{app: a}
 	return stackCommand(f, &cobra.Command{

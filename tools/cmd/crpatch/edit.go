@@ -8,8 +8,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, editCommand) }
-
 func editCommand(a *app) *cobra.Command {
 	var pop bool
 	f := &stackFlags{app: a}

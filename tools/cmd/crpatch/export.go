@@ -8,8 +8,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, exportCommand) }
-
 func exportCommand(a *app) *cobra.Command {
 	return stackCommand(&stackFlags{app: a, readsOnly: true}, &cobra.Command{
 		Use:   "export FOLDER [FILE...]",

@@ -6,8 +6,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, importCommand) }
-
 func importCommand(a *app) *cobra.Command {
 	var base string
 	var dryRun bool

@@ -11,8 +11,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, initCommand) }
-
 func initCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "init [DIR]",

@@ -14,8 +14,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, lintCommand) }
-
 func lintCommand(a *app) *cobra.Command {
 	var ignore []string
 	report := func(findings []stack.Finding, applied bool) error {

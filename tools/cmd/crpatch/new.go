@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, newCommand) }
-
 func newCommand(a *app) *cobra.Command {
 	var after string
 	var paragraphs []string

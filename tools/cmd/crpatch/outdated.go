@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, outdatedCommand) }
-
 func outdatedCommand(a *app) *cobra.Command {
 	var platform string
 	cmd := &cobra.Command{

@@ -7,8 +7,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, packageCommand) }
-
 func packageCommand(a *app) *cobra.Command {
 	var opts pack.Options
 	cmd := &cobra.Command{

@@ -11,8 +11,6 @@ import (
 	"pagelength/tools/source"
 )
 
-func init() { verbs = append(verbs, pinCommand) }
-
 func pinCommand(a *app) *cobra.Command {
 	var opts project.RecordOptions
 	var list bool

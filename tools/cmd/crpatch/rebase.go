@@ -14,8 +14,6 @@ import (
 	"pagelength/tools/project/rebase/report"
 )
 
-func init() { verbs = append(verbs, rebaseCommand) }
-
 func rebaseCommand(a *app) *cobra.Command {
 	var (
 		opts               rebase.Options

@@ -9,8 +9,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, refreshCommand) }
-
 func refreshCommand(a *app) *cobra.Command {
 	var opts stack.RefreshOptions
 	var offsets, noScan bool

@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/patch/tree"
 )
 
-func init() { verbs = append(verbs, revertCommand) }
-
 func revertCommand(a *app) *cobra.Command {
 	var opts tree.Options
 	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true, noSeries: true}, &cobra.Command{

@@ -16,9 +16,6 @@ const (
 	groupShip    = "ship"
 )
 
-// verbs holds a constructor for each command. A verb's file adds its own.
-var verbs []func(*app) *cobra.Command
-
 // app holds the flags and streams that all commands share.
 type app struct {
 	cli.Program

@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, runCommand) }
-
 func runCommand(a *app) *cobra.Command {
 	var show build.ShowOptions
 	cmd := &cobra.Command{

@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
-func init() { verbs = append(verbs, statusCommand) }
-
 func statusCommand(a *app) *cobra.Command {
 	var all, noScan bool
 	cmd := stackCommand(&stackFlags{app: a, treeSuffices: true, readsOnly: true}, &cobra.Command{

@@ -10,8 +10,6 @@ import (
 	"pagelength/tools/project"
 )
 
-func init() { verbs = append(verbs, testCommand) }
-
 func testCommand(a *app) *cobra.Command {
 	var opts testrun.Options
 	cmd := &cobra.Command{

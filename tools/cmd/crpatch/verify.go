@@ -12,8 +12,6 @@ import (
 	"pagelength/tools/browser/verify"
 )
 
-func init() { verbs = append(verbs, verifyCommand) }
-
 func verifyCommand(a *app) *cobra.Command {
 	var (
 		opts                        verify.Options

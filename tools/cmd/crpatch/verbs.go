@@ -1,0 +1,32 @@
+package main
+
+import "github.com/spf13/cobra"
+
+// verbs lists every command of crpatch, in alphabetical order. Each has a file of its own.
+var verbs = []func(*app) *cobra.Command{
+	applyCommand,
+	buildCommand,
+	checkCommand,
+	checkoutCommand,
+	checkpointCommand,
+	diffCommand,
+	doctorCommand,
+	dropCommand,
+	editCommand,
+	exportCommand,
+	genCommand,
+	importCommand,
+	initCommand,
+	lintCommand,
+	newCommand,
+	outdatedCommand,
+	packageCommand,
+	pinCommand,
+	rebaseCommand,
+	refreshCommand,
+	revertCommand,
+	runCommand,
+	statusCommand,
+	testCommand,
+	verifyCommand,
+}
