@@ -4,25 +4,83 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 
 	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
+	"pagelength/tools/project/profile"
+	"pagelength/tools/source"
 )
 
 // PatchesLayer is the name of the layer that holds the project's own series.
 const PatchesLayer = "patches"
 
-// Layers returns what a checked-out tree gets, in order: the source's base layer
-// if it has one, then the project's patches.
+// Layers is every patch that a project's tree gets, from the bottom up.
+type Layers struct {
+	// Base is the source's own series, such as Debian's, if it has one.
+	Base []tree.Layer
+	// Source holds the project's patches for this source alone, if it has any.
+	Source []tree.Layer
+	// Own is the project's series.
+	Own tree.Layer
+	// Profile holds the patches of the build profile, if it has any.
+	Profile []tree.Layer
+}
+
+// Below returns the layers under the project's series.
+func (l Layers) Below() []tree.Layer { return slices.Concat(l.Base, l.Source) }
+
+// Ours returns the layers that the project maintains, which is all but the base.
+func (l Layers) Ours() []tree.Layer { return slices.Concat(l.Source, []tree.Layer{l.Own}, l.Profile) }
+
+// All returns every layer, in the order in which they apply.
+func (l Layers) All() []tree.Layer { return slices.Concat(l.Base, l.Ours()) }
+
+// LayersFor puts together the layers of a build with the named profile. It is the only
+// place that does so. An empty name selects the default profile. If there is no tree
+// yet, it may download the source's own series.
+func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writer) (Layers, error) {
+	var layers Layers
+	chosen, err := profile.Load(p.Dir, profileName)
+	if err != nil {
+		return layers, err
+	}
+	if layers.Source, err = p.sourceLayers(); err != nil {
+		return layers, err
+	}
+	if layers.Own, err = p.ownLayer(); err != nil {
+		return layers, err
+	}
+	if layers.Profile, err = chosen.Layers(); err != nil {
+		return layers, err
+	}
+	layers.Base, err = p.BaseLayers(ctx, log)
+	return layers, err
+}
+
+// Layers returns the layers up to the project's series.
 func (p *Project) Layers() ([]tree.Layer, error) {
-	base, err := p.BaseLayers(context.Background(), io.Discard)
+	layers, err := p.LayersFor(context.Background(), "", io.Discard)
+	return append(layers.Below(), layers.Own), err
+}
+
+// SourcePatches returns the folder of the patches that apply only with the project's
+// present source. The folder need not exist.
+func (p *Project) SourcePatches() string {
+	return filepath.Join(p.Dir, "sources", p.source.Name(), "patches")
+}
+
+func (p *Project) sourceLayers() ([]tree.Layer, error) {
+	if !source.Exists(p.SourcePatches()) {
+		return nil, nil
+	}
+	patches, err := series.Load(p.SourcePatches())
 	if err != nil {
 		return nil, err
 	}
-	own, err := p.ownLayer()
-	return append(base, own), err
+	return []tree.Layer{{Name: "source " + p.source.Name(), Series: patches}}, nil
 }
 
 func (p *Project) ownLayer() (tree.Layer, error) {
@@ -45,11 +103,11 @@ func (p *Project) BaseLayers(ctx context.Context, log io.Writer) ([]tree.Layer, 
 	if err != nil {
 		return nil, fmt.Errorf("read the %s source's series: %w", p.source.Name(), err)
 	}
-	// A skipped patch that its authors rename would else come back unseen.
+	// Without this check, a skipped patch that its authors rename would come back unseen.
 	for _, name := range p.Settings.SkipBasePatches {
 		if !slices.ContainsFunc(base.Entries, func(e *series.Entry) bool { return e.Name == name }) {
-			return nil, fmt.Errorf("%s skips %s, which is not in the %s source's series for %s; correct or remove it in \"skip_base_patches\"",
-				SettingsFile, name, p.source.Name(), p.Pin.Version)
+			return nil, fmt.Errorf("%s skips %s, which is not in the %s source's series for %s; "+
+				"correct or remove it in \"skip_base_patches\"", SettingsFile, name, p.source.Name(), p.Pin.Version)
 		}
 	}
 	kept := base.Filter(func(e *series.Entry) bool { return !slices.Contains(p.Settings.SkipBasePatches, e.Name) })
