@@ -27,6 +27,7 @@ const (
 	Renamed     Reason = "renamed"     // upstream renamed an identifier throughout the file
 	MovedCode   Reason = "moved-code"  // upstream moved the lines within the file
 	Remembered  Reason = "remembered"  // a person resolved the same conflict before: see [Lesson]
+	Accepted    Reason = "accepted"    // a person accepted a [Proposal]
 )
 
 // An Excerpt is some whole lines of one version.
@@ -51,6 +52,8 @@ type Region struct {
 	// Before and After are upstream's lines around the region.
 	Before string `json:"before,omitempty"`
 	After  string `json:"after,omitempty"`
+	// Proposal is a likely answer to a conflict.
+	Proposal *Proposal `json:"proposal,omitempty"`
 }
 
 // A Hold marks lines that an earlier patch of a series wrote and that are not
@@ -70,6 +73,10 @@ type Input struct {
 	Holds []Hold
 	// Owner names the holds that this merge's own conflicts leave.
 	Owner string
+	// Accept takes every [Proposal], in place of its conflict.
+	Accept bool
+	// Reopen tries no rule, so that every place where git would stop is a conflict.
+	Reopen bool
 }
 
 // Result is the outcome of a merge.
@@ -183,7 +190,7 @@ func (m *merger) contested(r region) bool {
 
 func (m *merger) run() {
 	contested := len(slices.DeleteFunc(slices.Clone(m.regions), func(r region) bool { return !m.contested(r) }))
-	if 0 < contested && contested <= maxContested {
+	if 0 < contested && contested <= maxContested && !m.in.Reopen {
 		m.rules = newRules(m)
 	}
 	for _, h := range m.in.Holds {
@@ -265,13 +272,17 @@ func (m *merger) take(r region) bool {
 const maxContested = 100
 
 func (m *merger) contest(r region) {
+	if m.in.Reopen {
+		m.conflict(r, "you reopened this merge", nil)
+		return
+	}
 	if m.rules == nil {
 		m.conflict(r, "the file has too many conflicts to merge; if it is generated, generate it again", nil)
 		return
 	}
 	v, doubt := m.rules.resolve(r)
 	if v == nil {
-		m.conflict(r, string(doubt), nil)
+		m.propose(r, doubt)
 		return
 	}
 	m.accept(r, v)

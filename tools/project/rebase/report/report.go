@@ -163,3 +163,14 @@ func (r *Report) json(w io.Writer) error {
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(r)
 }
+
+// Proposals counts the file's conflicts that have a proposal.
+func (f *File) Proposals() int {
+	count := 0
+	for _, c := range f.Conflicts {
+		if c.Proposal != nil {
+			count++
+		}
+	}
+	return count
+}
