@@ -150,10 +150,8 @@ func (p *Patch) applyFile(f *File, source, target *Blob, out *Outcome) (*Blob, b
 		out.Failures = append(out.Failures, Failure{p.Name, cmp.Or(f.From, f.Path), f.Line, 0, kind, reason})
 		return nil, false
 	}
-	// Some tools create a file by a hunk at line 0 and never say /dev/null.
-	fromNothing := f.Create || f.From == "" && len(f.Hunks) == 1 && f.Hunks[0].OldStart == 0 && f.Hunks[0].OldLines == 0
 	switch {
-	case source == nil && !fromNothing:
+	case source == nil && !f.createsFile():
 		return fail(Missing, "the file does not exist")
 	case source != nil && (source.Mode == Symlink) != (f.OldMode == Symlink):
 		return fail(Refused, "refused: the file is a symbolic link on one side only")

@@ -128,6 +128,7 @@ func (h *Hunk) fill() {
 
 func (h *Hunk) reversed() *Hunk {
 	r := *h
+	r.backwards = !h.backwards
 	r.OldStart, r.OldLines, r.Old = h.NewStart, h.NewLines, h.New
 	r.NewStart, r.NewLines, r.New = h.OldStart, h.OldLines, h.Old
 	return &r

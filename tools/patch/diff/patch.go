@@ -122,6 +122,7 @@ type Hunk struct {
 
 	// head and body are as written, so they run backwards in a reversed patch.
 	head, body string
+	backwards  bool
 }
 
 // Paths returns every path that the patch reads or writes, once, in order.

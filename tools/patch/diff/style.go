@@ -88,7 +88,7 @@ func (s Style) head(c Change, hasHunks, binary bool) string {
 		fmt.Fprintf(&b, "diff --git %s %s\n%s", oldName, newName, extended)
 	}
 	if hasHunks {
-		fmt.Fprintf(&b, "--- %s\n+++ %s\n", nameOf(oldName, c.Old), nameOf(newName, c.New))
+		fmt.Fprintf(&b, "--- %s\n+++ %s\n", nameOf(oldName, c.Old != nil), nameOf(newName, c.New != nil))
 	}
 	return b.String()
 }
@@ -101,9 +101,9 @@ func needsGit(c Change) bool {
 	return cmp.Or(c.Old, c.New).Mode != Regular
 }
 
-func nameOf(name string, b *Blob) string {
+func nameOf(name string, exists bool) string {
 	switch {
-	case b == nil:
+	case !exists:
 		return devNull
 	case strings.Contains(name, " "):
 		// Without the tab, GNU patch ends the name at its first space.
@@ -126,12 +126,7 @@ func (s Style) extendedHeaders(c Change, binary bool) string {
 		sameMode = fmt.Sprintf(" %o", c.New.Mode)
 	}
 	if c.From != "" {
-		verb := "rename"
-		if c.Copy {
-			verb = "copy"
-		}
-		_, prefix, _ := strings.Cut(s.newPrefix, "/")
-		fmt.Fprintf(&b, "similarity index %d%%\n%s from %s\n%[2]s to %[4]s\n", similarity(c), verb, quote(prefix+c.From), quote(prefix+c.Path))
+		fmt.Fprintf(&b, "similarity index %d%%\n%s", similarity(c), s.renameLines(c.From, c.Path, c.Copy))
 	}
 	digits := s.idDigits
 	if binary {
@@ -140,11 +135,24 @@ func (s Style) extendedHeaders(c Change, binary bool) string {
 	} else if c.Old != nil && c.Old.Mode == Symlink {
 		// Only this line says that the file is a link.
 		digits = max(digits, 7)
+	} else if c.New == nil && len(c.Old.Data) == 0 {
+		// GNU patch deletes an empty file only if this line says that it is empty.
+		digits = max(digits, 7)
 	}
 	if oldID, newID := blobID(c.Old, digits), blobID(c.New, digits); oldID != newID {
 		fmt.Fprintf(&b, "index %s..%s%s\n", oldID, newID, sameMode)
 	}
 	return b.String()
+}
+
+func (s Style) renameLines(from, to string, isCopy bool) string {
+	verb := "rename"
+	if isCopy {
+		verb = "copy"
+	}
+	// These names lack the first folder of the prefix.
+	_, prefix, _ := strings.Cut(s.newPrefix, "/")
+	return fmt.Sprintf("%s from %s\n%s to %s\n", verb, quote(prefix+from), verb, quote(prefix+to))
 }
 
 func blobID(b *Blob, digits int) string {

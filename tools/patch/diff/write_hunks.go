@@ -88,14 +88,18 @@ func (t text) writeHunks(spots []spot, style Style) string {
 		if h.head != "" && h.OldStart == oldStart && h.NewStart == newStart && h.Heading == heading {
 			b.WriteString(h.head)
 		} else {
-			if heading != "" {
-				heading = " " + heading
-			}
-			fmt.Fprintf(&b, "@@ -%s +%s @@%s\n", formatRange(oldStart, h.OldLines), formatRange(newStart, h.NewLines), heading)
+			b.WriteString(hunkHead(oldStart, h.OldLines, newStart, h.NewLines, heading))
 		}
 		b.WriteString(h.body)
 	}
 	return b.String()
+}
+
+func hunkHead(oldStart, oldLines, newStart, newLines int, heading string) string {
+	if heading != "" {
+		heading = " " + heading
+	}
+	return fmt.Sprintf("@@ -%s +%s @@%s\n", formatRange(oldStart, oldLines), formatRange(newStart, newLines), heading)
 }
 
 func startOf(line, lines int) int {

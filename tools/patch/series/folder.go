@@ -88,7 +88,7 @@ func (s *Series) markGenerated() {
 	if _, err := os.Stat(rules); s.Layout != Brave || err != nil {
 		return
 	}
-	for _, e := range s.Entries {
+	for _, e := range s.Patches() {
 		p, err := e.Parse()
 		if err != nil || len(p.Files) != 1 {
 			continue

@@ -30,6 +30,9 @@ func Start(dir string) error {
 // the patch will touch, which decides its sub-repository.
 func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Entry, error) {
 	e := &Entry{Placement: diff.Placement{Strip: 1}}
+	if s.Src() != nil {
+		i = max(i, 1)
+	}
 	name = strings.ReplaceAll(name, `\`, "/")
 	if name == "" {
 		name = s.slug(m.Subject)
@@ -60,6 +63,9 @@ func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Ent
 	}
 	if err != nil {
 		return nil, err
+	}
+	if src := s.Src(); src != nil && strings.HasPrefix(e.File, src.File+"/") {
+		return nil, fmt.Errorf("%s holds whole files, not patches; choose another name", SrcName)
 	}
 	if e.Name == "" {
 		e.Name = e.File
@@ -92,9 +98,12 @@ func (s *Series) model(i int) *diff.Patch {
 	before := slices.Clone(s.Entries[:i])
 	slices.Reverse(before)
 	for _, e := range slices.Concat(before, s.Entries[i:]) {
-		if p, err := e.Parse(); err == nil && len(p.Files) > 0 {
+		if p, err := e.Parse(); err == nil && len(p.Files) > 0 && !e.IsSrc() {
 			return p
 		}
+	}
+	if s.Layout == Brave {
+		return &diff.Patch{}
 	}
 	// A mail has a place for everything that a commit says.
 	return &diff.Patch{Header: fmt.Sprintf("From %040d Mon Sep 17 00:00:00 2001\nFrom:\nDate:\nSubject:\n", 0)}
@@ -131,7 +140,7 @@ func (s *Series) slug(subject string) string {
 }
 
 func (s *Series) sortedIndex(file string) int {
-	if i := slices.IndexFunc(s.Entries, func(e *Entry) bool { return byNumber(e.File, file) > 0 }); i >= 0 {
+	if i := slices.IndexFunc(s.Entries, func(e *Entry) bool { return !e.IsSrc() && byNumber(e.File, file) > 0 }); i >= 0 {
 		return i
 	}
 	return len(s.Entries)
@@ -159,7 +168,7 @@ func (s *Series) listFor(i int, name, repoOf string) *list {
 			return l
 		}
 	}
-	if repoOf == "" && i > 0 && i < len(s.Entries) {
+	if repoOf == "" && i > 0 && i < len(s.Entries) && !s.Entries[i-1].IsSrc() {
 		return s.Entries[i-1].list
 	}
 	repo := s.Repo(repoOf)

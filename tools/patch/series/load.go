@@ -107,7 +107,7 @@ type loader struct {
 }
 
 func load(fsys fs.FS, listFile string) (*Series, error) {
-	l := &loader{fsys: fsys, Series: &Series{stored: map[string][]byte{}}}
+	l := &loader{fsys: fsys, Series: &Series{stored: map[string][]byte{}, executable: map[string]bool{}}}
 	if listFile == "" {
 		listFile = findList(fsys)
 	}
@@ -134,6 +134,9 @@ func load(fsys fs.FS, listFile string) (*Series, error) {
 		err = l.lines(listFile, folder, "")
 	}
 	if err := errors.Join(append(l.faults, err)...); err != nil {
+		return nil, err
+	}
+	if err := l.wholeFiles(); err != nil {
 		return nil, err
 	}
 	if listFile != "" {

@@ -7,9 +7,10 @@ import (
 )
 
 // Reorder puts the given entries in this order, in the places that they hold
-// between them. A patch stays in its own sub-repository's list.
+// between them. A patch stays in its own sub-repository's list, and the whole
+// files stay first.
 func (s *Series) Reorder(order []*Entry) error {
-	order = slices.Clone(order)
+	order = slices.DeleteFunc(slices.Clone(order), (*Entry).IsSrc)
 	slices.SortStableFunc(order, func(a, b *Entry) int { return slices.Index(s.lists, a.list) - slices.Index(s.lists, b.list) })
 	// places maps each entry to the one that takes its place.
 	places := map[*Entry]*Entry{}

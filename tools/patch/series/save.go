@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 
@@ -48,17 +49,46 @@ func (s *Series) Files() map[string][]byte {
 			files[l.file] = l.bytes()
 		}
 	}
-	for _, e := range s.Entries {
+	for _, e := range s.Patches() {
 		files[e.File] = e.Data
 	}
+	for name, file := range s.srcFiles() {
+		files[name] = file.Data
+	}
 	return files
+}
+
+// srcFiles returns the whole files by path from the series' folder.
+func (s *Series) srcFiles() map[string]*diff.Blob {
+	src := s.Src()
+	if src == nil {
+		return nil
+	}
+	// The entry's text comes from this package or from a checked rewrite.
+	created, _ := src.WholeFiles()
+	files := map[string]*diff.Blob{}
+	for name, file := range created {
+		files[path.Join(src.File, name)] = file
+	}
+	return files
+}
+
+// Executables tells, for each whole file among [Series.Files], whether it is
+// executable. Patches and lists have no entry, since their modes mean nothing.
+func (s *Series) Executables() map[string]bool {
+	executable := map[string]bool{}
+	for name, file := range s.srcFiles() {
+		executable[name] = file.Mode == diff.Executable
+	}
+	return executable
 }
 
 // Changes returns what Save would write, with nil for a file to delete.
 func (s *Series) Changes() map[string][]byte {
 	files, changes := s.Files(), map[string][]byte{}
+	executable := s.Executables()
 	for name, data := range files {
-		if old, ok := s.stored[name]; !ok || !bytes.Equal(old, data) {
+		if old, ok := s.stored[name]; !ok || !bytes.Equal(old, data) || executable[name] != s.executable[name] {
 			changes[name] = append([]byte{}, data...)
 		}
 	}
@@ -88,6 +118,9 @@ func (s *Series) Save() error {
 	if s.Dir == "" {
 		return errors.New("this series was not loaded from a folder, so it cannot be saved")
 	}
+	if _, err := s.Settle(); err != nil {
+		return err
+	}
 	changes := s.Changes()
 	if len(changes) == 0 {
 		return nil
@@ -105,12 +138,41 @@ func (s *Series) Save() error {
 	if err := safefile.Write(filepath.Join(s.Dir, journalName), data); err != nil {
 		return fmt.Errorf("saving the series, which is unchanged: %w", err)
 	}
-	s.stored = s.Files()
-	return finishSave(s.Dir)
+	s.stored, s.executable = s.Files(), s.Executables()
+	if err := finishSave(s.Dir); err != nil {
+		return err
+	}
+	return s.setModes(s.Dir)
+}
+
+func (s *Series) setModes(dir string) error {
+	for name, executable := range s.Executables() {
+		name = filepath.Join(dir, filepath.FromSlash(name))
+		info, err := os.Stat(name)
+		if err != nil {
+			return err
+		}
+		if (info.Mode()&0o100 != 0) == executable {
+			continue
+		}
+		mode := info.Mode().Perm() &^ 0o111
+		if executable {
+			mode |= mode & 0o444 >> 2
+		}
+		if err := os.Chmod(name, mode); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // CopyTo writes the whole series into another folder.
-func (s *Series) CopyTo(dir string) error { return writeAll(dir, s.Files()) }
+func (s *Series) CopyTo(dir string) error {
+	if err := writeAll(dir, s.Files()); err != nil {
+		return err
+	}
+	return s.setModes(dir)
+}
 
 // finishSave carries out the journal in dir, if there is one.
 func finishSave(dir string) error {

@@ -41,9 +41,11 @@ type Series struct {
 	lists []*list
 	// stored holds the files as they were loaded or last saved.
 	stored map[string][]byte
+	// executable marks those of them in src/ that are executable.
+	executable map[string]bool
 }
 
-// Entry is one patch of a series.
+// Entry is one patch of a series, or its whole files: see [SrcName].
 type Entry struct {
 	// Name is the patch's path from the series' folder, but for CEF, where it
 	// is the name in patch.cfg with ".patch" added.
