@@ -28,17 +28,29 @@ var quietFlags = []string{
 	"--disable-renderer-backgrounding",
 }
 
-func commandLine(opts Options, profile string) []string {
-	flags := slices.Concat([]string{"--user-data-dir=" + profile, "--remote-debugging-port=0"}, quietFlags)
+// NoSandbox is the flag by which a user asks for a browser without its sandbox.
+// As root, that browser also keeps root's rights.
+const NoSandbox = "--no-sandbox"
+
+const portFlag = "--remote-debugging-port"
+
+func commandLine(opts Options) []string {
+	flags := slices.Concat([]string{"--user-data-dir=" + opts.Profile, "--remote-debugging-pipe"}, quietFlags)
+	if opts.DevToolsPort {
+		flags = append(flags, portFlag+"=0")
+	}
 	if !opts.Headful {
 		// Software compositing needs neither a GPU nor SwiftShader.
 		flags = append(flags, "--headless", "--disable-gpu", "--disable-software-rasterizer")
 	}
-	// Chromium refuses to start its sandbox as root.
-	if os.Geteuid() == 0 {
-		flags = append(flags, "--no-sandbox")
-	}
 	return joinLists(slices.Concat(flags, opts.Flags, strings.Fields(os.Getenv(EnvFlags))))
+}
+
+// hasFlag reports whether flags has the named one, with or without a value.
+func hasFlag(flags []string, name string) bool {
+	return slices.ContainsFunc(flags, func(flag string) bool {
+		return flag == name || strings.HasPrefix(flag, name+"=")
+	})
 }
 
 // joinLists joins repeats of the flags that take a list, since Chromium reads

@@ -8,8 +8,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"sync"
 	"time"
+
+	protocol "github.com/chromedp/cdproto/browser"
 
 	"pagelength/tools/browser/cdp"
 )
@@ -20,6 +24,14 @@ const (
 	// drainTimeout bounds the wait for child processes after the browser's exit.
 	drainTimeout = 5 * time.Second
 )
+
+// ErrNoSandbox means that this machine cannot run the browser in its sandbox.
+var ErrNoSandbox = errors.New("the browser cannot start its sandbox")
+
+// noSandboxAdvice ends every error that wraps ErrNoSandbox.
+const noSandboxAdvice = "Allow unprivileged user namespaces, which most containers forbid. " +
+	"Or, only for sites that you trust, give the browser the flag " + NoSandbox +
+	", for example with " + EnvFlags + "=" + NoSandbox
 
 // Options says what to launch.
 type Options struct {
@@ -37,13 +49,23 @@ type Options struct {
 	Env []string
 	// Log, if set, gets the browser's output.
 	Log io.Writer
+	// DevToolsPort opens a DevTools port on loopback, through which any local user
+	// controls the browser. We need none ourselves.
+	DevToolsPort bool
+	// OwnPages says that the browser can reach only pages that we serve. It may
+	// then run without its sandbox where this machine cannot give it one.
+	OwnPages bool
+	// Reads names folders that the browser must read, and Writes those that it must
+	// write, besides its own and its profile. They matter only when we are root,
+	// since the browser then runs as another user.
+	Reads, Writes []string
 }
 
 // Browser is a running browser. End it with Close or Kill.
 type Browser struct {
 	// Conn is connected to the browser.
 	Conn *cdp.Conn
-	// Address is the ws:// address of DevTools, on loopback.
+	// Address is the ws:// address of DevTools. It is empty unless a port was asked for.
 	Address string
 	// Profile is the user data folder.
 	Profile string
@@ -59,7 +81,11 @@ type Browser struct {
 }
 
 // Launch starts a browser and connects to it. The context bounds only the
-// start. On Unix the browser also ends when this process does, even by a kill.
+// start. The browser also ends when this process does, even by a kill, because
+// Chromium exits when its DevTools pipe closes.
+//
+// The browser has its sandbox unless a flag says otherwise. Chromium has no
+// sandbox for root, so root's browser runs as an unprivileged user.
 func Launch(ctx context.Context, opts Options) (*Browser, error) {
 	if _, err := timeoutScale(); err != nil {
 		return nil, err
@@ -71,50 +97,82 @@ func Launch(ctx context.Context, opts Options) (*Browser, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Browser{exited: make(chan struct{})}
-	if err := b.start(binary, opts); err != nil {
-		b.releaseAll()
-		return nil, fmt.Errorf("start %s: %w", binary, err)
+	b, err := launch(ctx, binary, opts)
+	if errors.Is(err, ErrNoSandbox) && opts.OwnPages {
+		opts.Flags = append(slices.Clone(opts.Flags), NoSandbox)
+		b, err = launch(ctx, binary, opts)
 	}
-	limit := Scale(startTimeout)
-	ctx, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("no answer in %v; raise $%s if it is just slow", limit, EnvTimeoutScale))
-	defer cancel()
-	if err := b.connect(ctx); err != nil {
-		b.Kill()
-		return nil, fmt.Errorf("start %s: %w%s", binary, err, b.output.quote())
+	if errors.Is(err, ErrNoSandbox) {
+		return nil, fmt.Errorf("start %s: %w\n%s", binary, err, noSandboxAdvice)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("start %s: %w", binary, err)
 	}
 	return b, nil
 }
 
-func (b *Browser) start(binary string, opts Options) (err error) {
-	if opts.Profile == "" {
-		if opts.Profile, err = os.MkdirTemp("", "crpatch-profile-"); err != nil {
-			return err
-		}
-		b.release = append(b.release, func() { _ = os.RemoveAll(opts.Profile) })
-	}
-	if b.Profile, err = filepath.Abs(opts.Profile); err != nil {
-		return err
-	}
-	if err := os.MkdirAll(b.Profile, 0o700); err != nil {
-		return err
-	}
-	reader, writer, err := os.Pipe()
-	if err != nil {
-		return err
-	}
-	defer writer.Close()
-	b.output = watchOutput(reader, opts.Log)
-	b.release = append(b.release, func() { reader.Close() })
+// sandboxFailure matches what Chromium prints when it finds no way to confine itself.
+var sandboxFailure = regexp.MustCompile(
+	`No usable sandbox|SUID sandbox helper|Failed to move to new namespace|without --no-sandbox|FATAL.*credentials\.cc`)
 
-	b.cmd = exec.Command(binary, commandLine(opts, b.Profile)...)
+func launch(ctx context.Context, binary string, opts Options) (*Browser, error) {
+	b := &Browser{exited: make(chan struct{})}
+	if err := b.start(binary, opts); err != nil {
+		b.releaseAll()
+		return nil, err
+	}
+	limit := Scale(startTimeout)
+	late := fmt.Errorf("no answer in %v; raise $%s if it is just slow", limit, EnvTimeoutScale)
+	ctx, cancel := context.WithTimeoutCause(ctx, limit, late)
+	defer cancel()
+	err := b.connect(ctx)
+	if err == nil {
+		return b, nil
+	}
+	b.Kill()
+	if sandboxFailure.MatchString(b.Output()) {
+		err = ErrNoSandbox
+	}
+	return nil, fmt.Errorf("%w%s", err, b.output.quote())
+}
+
+func (b *Browser) start(binary string, opts Options) error {
+	if err := b.makeProfile(opts.Profile); err != nil {
+		return err
+	}
+	opts.Profile = b.Profile
+	b.cmd = exec.Command(binary, commandLine(opts)...)
 	b.cmd.Env = append(os.Environ(), opts.Env...)
-	b.cmd.Stdout, b.cmd.Stderr = writer, writer
-	untie, err := startTied(b.cmd)
+
+	// The browser's ends of the three pipes close here once it has them.
+	printed, itsOutput, err := os.Pipe()
 	if err != nil {
 		return err
 	}
-	b.release = append(b.release, untie)
+	defer itsOutput.Close()
+	b.onEnd(func() { printed.Close() })
+	itsCommands, commands, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer itsCommands.Close()
+	b.onEnd(func() { commands.Close() })
+	answers, itsAnswers, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer itsAnswers.Close()
+	b.onEnd(func() { answers.Close() })
+
+	b.cmd.Stdout, b.cmd.Stderr = itsOutput, itsOutput
+	if err := passPipes(b.cmd, itsCommands, itsAnswers); err != nil {
+		return err
+	}
+	if err := b.startProcess(opts); err != nil {
+		return err
+	}
+	b.output = watchOutput(printed, opts.Log)
+	b.Conn = cdp.Connect(commands, answers)
 	go func() {
 		b.exitErr = b.cmd.Wait()
 		close(b.exited)
@@ -122,21 +180,63 @@ func (b *Browser) start(binary string, opts Options) (err error) {
 	return nil
 }
 
-func (b *Browser) connect(ctx context.Context) (err error) {
+func (b *Browser) startProcess(opts Options) error {
+	if os.Geteuid() != 0 || hasFlag(b.cmd.Args, NoSandbox) {
+		return b.cmd.Start()
+	}
+	return b.startUnprivileged(opts)
+}
+
+func (b *Browser) makeProfile(dir string) (err error) {
+	if dir == "" {
+		b.Profile, err = b.tempDir("crpatch-profile-")
+		return err
+	}
+	if b.Profile, err = filepath.Abs(dir); err != nil {
+		return err
+	}
+	return os.MkdirAll(b.Profile, 0o700)
+}
+
+// tempDir makes a folder that lasts as long as the browser.
+func (b *Browser) tempDir(prefix string) (string, error) {
+	dir, err := os.MkdirTemp("", prefix)
+	if err != nil {
+		return "", err
+	}
+	b.onEnd(func() { _ = os.RemoveAll(dir) })
+	return filepath.Abs(dir)
+}
+
+func (b *Browser) connect(ctx context.Context) error {
+	version, err := cdp.Do(ctx, b.Conn.Browser(), protocol.GetVersion, struct{}{})
+	if errors.Is(err, cdp.ErrClosed) {
+		return b.awaitEarlyExit(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	b.Product = version.Product
+	if !hasFlag(b.cmd.Args, portFlag) {
+		return nil
+	}
 	select {
 	case b.Address = <-b.output.address:
+		return nil
+	case <-b.exited:
+		return b.awaitEarlyExit(ctx)
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func (b *Browser) awaitEarlyExit(ctx context.Context) error {
+	select {
 	case <-b.exited:
 		return fmt.Errorf("it ended before it opened DevTools (%v)", b.cmd.ProcessState)
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
-	if b.Conn, err = cdp.Dial(ctx, b.Address); err != nil {
-		return err
-	}
-	var version struct{ Product string }
-	err = b.Conn.Browser().Call(ctx, "Browser.getVersion", nil, &version)
-	b.Product = version.Product
-	return err
 }
 
 // Exited is closed when the browser's process has ended.
@@ -176,14 +276,14 @@ func (b *Browser) kill() {
 	killTree(b.cmd.Process, b.exited)
 	<-b.exited
 	b.output.wait(Scale(drainTimeout))
-	if b.Conn != nil {
-		_ = b.Conn.Close()
-	}
 	b.releaseAll()
 }
 
+// onEnd adds a step to take once the browser has gone. The last added runs first.
+func (b *Browser) onEnd(release func()) { b.release = append(b.release, release) }
+
 func (b *Browser) releaseAll() {
-	for _, release := range b.release {
+	for _, release := range slices.Backward(b.release) {
 		release()
 	}
 }

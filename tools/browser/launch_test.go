@@ -49,10 +49,10 @@ func nestedSites(t *testing.T) []string {
 func TestOpenSavesAScreenshot(t *testing.T) {
 	needBrowser(t)
 	file := filepath.Join(t.TempDir(), "new folder", "page.png")
-	b, visit, err := Open(t.Context(), Options{Flags: nestedSites(t)}, "a.test", file)
+	b, visit, err := Open(t.Context(), Options{Flags: nestedSites(t), OwnPages: true}, "a.test", file)
 	must(t, err)
 	must(t, b.Close(t.Context()))
-	if visit.Title != "a.test" || visit.URL != "https://a.test/" || !strings.HasPrefix(visit.DevTools, "127.0.0.1:") {
+	if visit.Title != "a.test" || visit.URL != "https://a.test/" || visit.DevTools != "" {
 		t.Errorf("got %+v", visit)
 	}
 	data, err := os.ReadFile(file)
@@ -70,7 +70,7 @@ func TestOpenSavesAScreenshot(t *testing.T) {
 func TestAutoAttachReachesNestedFramesBeforeTheirScripts(t *testing.T) {
 	needBrowser(t)
 	ctx := t.Context()
-	b, err := Launch(ctx, Options{Flags: nestedSites(t)})
+	b, err := Launch(ctx, Options{Flags: nestedSites(t), OwnPages: true})
 	must(t, err)
 	defer b.Kill()
 	page, err := b.Conn.NewPage(ctx)

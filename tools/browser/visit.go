@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
@@ -20,6 +21,7 @@ type Visit struct {
 	// Screenshot is the path of the PNG file, if one was asked for.
 	Screenshot string `json:"screenshot,omitempty"`
 	// DevTools is the host and port to add at chrome://inspect in a desktop browser.
+	// Like WebSocket, it is empty unless Options.DevToolsPort is set.
 	DevTools string `json:"devtools"`
 	// WebSocket is the address for DevTools protocol clients.
 	WebSocket string `json:"websocket"`
@@ -32,6 +34,11 @@ type Visit struct {
 func Open(ctx context.Context, opts Options, page, screenshot string) (*Browser, *Visit, error) {
 	if strings.TrimSpace(page) == "" {
 		return nil, nil, errors.New("no page to open; give a URL or a file")
+	}
+	if _, err := os.Stat(page); err == nil {
+		opts.Reads = append(slices.Clone(opts.Reads), filepath.Dir(page))
+	} else if local, err := url.Parse(page); err == nil && local.Scheme == "file" {
+		opts.Reads = append(slices.Clone(opts.Reads), filepath.Dir(local.Path))
 	}
 	b, err := Launch(ctx, opts)
 	if err != nil {

@@ -1,22 +1,25 @@
-// Package cdp is a small client of the Chrome DevTools protocol. It uses flat
-// sessions: one connection carries the browser and every attached target.
+// Package cdp is a small client of the Chrome DevTools protocol. It talks over
+// the browser's pipe, so that no port is open, and uses flat sessions: one
+// connection carries the browser and every attached target.
 //
-// Parameters and results are any values that encoding/json accepts, so a caller
-// declares only the fields that it reads.
+// Do and Post take the commands of github.com/chromedp/cdproto. Session.Call takes
+// any values that encoding/json accepts. We do not use chromedp's own client,
+// because it lets a new frame run before it has attached.
 package cdp
 
 import (
-	"context"
+	"bufio"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 
-	"github.com/coder/websocket"
+	"github.com/chromedp/cdproto/target"
 )
 
-// maxMessage bounds one message. Chromium's own buffer has the same size.
-const maxMessage = 256 << 20
+// endOfMessage follows each message on the pipe, in both directions.
+const endOfMessage = 0
 
 var (
 	// ErrClosed means that the connection ended, usually because the browser did.
@@ -56,8 +59,11 @@ type message struct {
 
 // Conn is a connection to one browser. It is safe for concurrent use.
 type Conn struct {
-	socket *websocket.Conn
-	done   chan struct{}
+	answers io.ReadCloser
+	done    chan struct{}
+
+	writing  sync.Mutex
+	commands io.WriteCloser
 
 	mu        sync.Mutex
 	err       error
@@ -66,21 +72,18 @@ type Conn struct {
 	listeners map[*listener]bool
 }
 
-// Dial connects to a browser's ws:// DevTools address.
-func Dial(ctx context.Context, address string) (*Conn, error) {
-	socket, _, err := websocket.Dial(ctx, address, nil) //nolint:bodyclose // The library owns the body.
-	if err != nil {
-		return nil, fmt.Errorf("connect to DevTools at %s: %w", address, err)
-	}
-	socket.SetReadLimit(maxMessage)
+// Connect talks to a browser that reads commands and writes answers, as one does
+// under --remote-debugging-pipe. The connection owns both.
+func Connect(commands io.WriteCloser, answers io.ReadCloser) *Conn {
 	c := &Conn{
-		socket:    socket,
+		commands:  commands,
+		answers:   answers,
 		done:      make(chan struct{}),
 		pending:   map[int64]*Reply{},
 		listeners: map[*listener]bool{},
 	}
 	go c.read()
-	return c, nil
+	return c
 }
 
 // Browser returns the session of the browser itself.
@@ -92,21 +95,30 @@ func (c *Conn) Session(id string) *Session { return &Session{ID: id, conn: c} }
 // Done is closed when the connection has ended.
 func (c *Conn) Done() <-chan struct{} { return c.done }
 
-// Close ends the connection and leaves the browser running.
+// Close ends the connection. Chromium then exits.
 func (c *Conn) Close() error {
-	err := c.socket.CloseNow()
-	<-c.done
-	return err
+	return errors.Join(c.commands.Close(), c.answers.Close())
+}
+
+func (c *Conn) write(data []byte) error {
+	c.writing.Lock()
+	defer c.writing.Unlock()
+	if _, err := c.commands.Write(append(data, endOfMessage)); err != nil {
+		return fmt.Errorf("%w (%w)", ErrClosed, err)
+	}
+	return nil
 }
 
 func (c *Conn) read() {
+	answers := bufio.NewReaderSize(c.answers, 64<<10)
 	for {
-		var m message
-		_, data, err := c.socket.Read(context.Background())
-		if err == nil {
-			err = json.Unmarshal(data, &m)
-		}
+		data, err := answers.ReadBytes(endOfMessage)
 		if err != nil {
+			c.end(err)
+			return
+		}
+		var m message
+		if err := json.Unmarshal(data[:len(data)-1], &m); err != nil {
 			c.end(err)
 			return
 		}
@@ -117,12 +129,12 @@ func (c *Conn) read() {
 func (c *Conn) route(m message) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if reply := c.pending[m.ID]; reply != nil && m.Error != nil {
+		reply.settle(nil, m.Error)
+	} else if reply != nil {
+		reply.settle(m.Result, nil)
+	}
 	if m.ID != 0 {
-		if reply := c.pending[m.ID]; reply != nil && m.Error != nil {
-			reply.settle(nil, m.Error)
-		} else if reply != nil {
-			reply.settle(m.Result, nil)
-		}
 		return
 	}
 	event := Event{Session: c.Session(m.SessionID), Method: m.Method, Params: m.Params}
@@ -131,9 +143,9 @@ func (c *Conn) route(m message) {
 	case "Inspector.targetCrashed":
 		c.abandon(m.SessionID, ErrCrashed)
 	case "Target.detachedFromTarget":
-		var detached struct{ SessionID string }
+		var detached target.EventDetachedFromTarget
 		if event.Decode(&detached) == nil {
-			c.abandon(detached.SessionID, ErrDetached)
+			c.abandon(string(detached.SessionID), ErrDetached)
 		}
 	}
 	for l := range c.listeners {
@@ -150,7 +162,6 @@ func (c *Conn) abandon(session string, cause error) {
 }
 
 func (c *Conn) end(cause error) {
-	_ = c.socket.CloseNow()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.err = fmt.Errorf("%w (%w)", ErrClosed, cause)

@@ -1,43 +1,37 @@
 package cdp
 
 import (
+	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
-	"net/http/httptest"
+	"io"
 	"strings"
 	"testing"
-
-	"github.com/coder/websocket"
 )
 
-// scripted connects to a server that answers each method with some messages, in
+// scripted connects to a stand-in that answers each method with some messages, in
 // which ID stands for the command's ID. Package browser tests against Chromium.
 func scripted(t *testing.T, script map[string][]string) *Conn {
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		socket, err := websocket.Accept(w, r, nil)
-		if err != nil {
-			return
-		}
-		defer func() { _ = socket.CloseNow() }()
+	received, commands := io.Pipe()
+	answers, sent := io.Pipe()
+	go func() {
+		defer received.Close()
+		defer sent.Close()
+		reader := bufio.NewReader(received)
 		for {
 			var command message
-			_, data, err := socket.Read(r.Context())
-			if err != nil || json.Unmarshal(data, &command) != nil || command.Method == "hangUp" {
+			data, err := reader.ReadBytes(0)
+			if err != nil || json.Unmarshal(data[:len(data)-1], &command) != nil || command.Method == "hangUp" {
 				return
 			}
 			for _, answer := range script[command.Method] {
-				_ = socket.Write(r.Context(), websocket.MessageText, []byte(strings.ReplaceAll(answer, "ID", fmt.Sprint(command.ID))))
+				fmt.Fprint(sent, strings.ReplaceAll(answer, "ID", fmt.Sprint(command.ID)), "\x00")
 			}
 		}
-	}))
-	t.Cleanup(server.Close)
-	conn, err := Dial(t.Context(), server.URL)
-	if err != nil {
-		t.Fatal(err)
-	}
+	}()
+	conn := Connect(commands, answers)
 	t.Cleanup(func() { conn.Close() })
 	return conn
 }

@@ -1,11 +1,14 @@
 package cdp
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 
-	"github.com/coder/websocket"
+	protocol "github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/runtime"
 )
 
 // Session addresses the browser or one attached target.
@@ -24,6 +27,18 @@ type Reply struct {
 	done    chan struct{}
 	result  json.RawMessage
 	err     error
+}
+
+// Do sends one of cdproto's commands and waits for its answer.
+func Do[P, R any](ctx context.Context, s *Session, command protocol.Command[P, R], params P) (R, error) {
+	var result R
+	err := s.Call(ctx, command.Method, params, &result)
+	return result, err
+}
+
+// Post sends one of cdproto's commands without waiting, as Session.Send does.
+func Post[P, R any](s *Session, command protocol.Command[P, R], params P) *Reply {
+	return s.Send(command.Method, params)
 }
 
 // Call sends a command and decodes its answer into result. Both params and
@@ -62,12 +77,7 @@ func (s *Session) write(id int64, method string, params any) error {
 	if err != nil {
 		return err
 	}
-	// The library closes the socket when a write's context ends, which would let
-	// one caller's timeout cut off all the others.
-	if err := s.conn.socket.Write(context.Background(), websocket.MessageText, data); err != nil {
-		return fmt.Errorf("%w (%w)", ErrClosed, err)
-	}
-	return nil
+	return s.conn.write(data)
 }
 
 // Wait waits for the answer and decodes it into result, which may be nil.
@@ -118,30 +128,36 @@ func (s *Session) Eval(ctx context.Context, expression string, result any) error
 // userGesture or contextId.
 func (s *Session) Evaluate(ctx context.Context, params Params, result any) error {
 	all := Params{"awaitPromise": true, "returnByValue": true}
-	for name, value := range params {
-		all[name] = value
-	}
-	var answer struct {
-		Result           struct{ Value json.RawMessage }
-		ExceptionDetails *struct {
-			Text      string
-			Exception struct {
-				Description string
-				Value       any
-			}
-		}
-	}
-	if err := s.Call(ctx, "Runtime.evaluate", all, &answer); err != nil {
+	maps.Copy(all, params)
+	var answer runtime.EvaluateResult
+	if err := s.Call(ctx, runtime.CommandEvaluate, all, &answer); err != nil {
 		return err
 	}
-	if thrown := answer.ExceptionDetails; thrown != nil {
-		if thrown.Exception.Description != "" {
-			return &Exception{thrown.Exception.Description}
-		}
-		return &Exception{fmt.Sprint(thrown.Text, " ", thrown.Exception.Value)}
+	if answer.ExceptionDetails != nil {
+		return &Exception{DescribeException(answer.ExceptionDetails)}
 	}
-	if result == nil || answer.Result.Value == nil {
+	if result == nil || answer.Result == nil || answer.Result.Value == nil {
 		return nil
 	}
 	return json.Unmarshal(answer.Result.Value, result)
+}
+
+// DescribeException returns what the console would show for an exception.
+func DescribeException(thrown *runtime.ExceptionDetails) string {
+	switch {
+	case thrown.Exception == nil:
+		return thrown.Text
+	case thrown.Exception.Description != "":
+		return thrown.Exception.Description
+	}
+	return thrown.Text + " " + DescribeValue(thrown.Exception)
+}
+
+// DescribeValue returns what the console would show for a value.
+func DescribeValue(value *runtime.RemoteObject) string {
+	var text string
+	if json.Unmarshal(value.Value, &text) == nil && value.Type == "string" {
+		return text
+	}
+	return cmp.Or(value.Description, string(value.Value), string(value.Type))
 }
