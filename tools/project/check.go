@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
-	"pagelength/tools/base/host"
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
@@ -16,7 +18,12 @@ import (
 
 // CheckOptions change what Check tries.
 type CheckOptions struct {
-	// Extra layers, such as a profile's, go on top of the project's patches.
+	// Profile names the one profile to try. Without it or $CRPATCH_PROFILE, Check tries
+	// the default profile and each one for which the project has patches.
+	Profile string
+	// Also names further folders of patches, to try on top of the project's series.
+	Also []string
+	// Extra is Also for layers that are already loaded.
 	Extra []tree.Layer
 	// Offsets accepts a hunk that pristine source has at another line.
 	Offsets bool
@@ -43,6 +50,19 @@ func (r *CheckResult) Summarize(w io.Writer) {
 	}
 }
 
+// conflicts returns the failures of all stacks, each once.
+func (r *CheckResult) conflicts() []diff.Failure {
+	var all []diff.Failure
+	for _, stack := range r.Stacks {
+		for _, failure := range stack.Conflicts {
+			if !slices.Contains(all, failure) {
+				all = append(all, failure)
+			}
+		}
+	}
+	return all
+}
+
 // Stack is one list of layers that Check applied to pristine source.
 type Stack struct {
 	Layers    []string       `json:"layers"`
@@ -63,24 +83,20 @@ func (s Stack) String() string {
 	return fmt.Sprintf("%s: %d patches to %d files %s", strings.Join(s.Layers, " + "), s.Patches, s.Files, verdict)
 }
 
-// Check verifies, with no tree and no compile, that the project's patches apply
-// exactly to the pinned source, and also on top of its base layer. With a
-// [*tree.ConflictError], the result is there too.
+// Check verifies, with no tree and no compile, that the project's patches apply exactly
+// to the pinned source, and also between the other layers that a build would give them.
+// With a [*tree.ConflictError], the result is there too.
 func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (*CheckResult, error) {
-	own, err := p.ownLayer()
+	layers, err := p.LayersFor(ctx, opts.Profile, log)
 	if err != nil {
 		return nil, err
 	}
-	// A patch that does not parse should fail before the download.
-	if _, err := tree.Touched(append([]tree.Layer{own}, opts.Extra...)...); err != nil {
-		return nil, err
-	}
-	base, err := p.BaseLayers(ctx, log)
+	tops, err := p.topsToCheck(ctx, opts, log)
 	if err != nil {
 		return nil, err
 	}
-	all := slices.Concat(base, []tree.Layer{own}, opts.Extra)
-	paths, err := tree.Touched(all...)
+	middle := append(layers.Below(), layers.Own)
+	paths, err := tree.Touched(slices.Concat(middle, slices.Concat(tops...))...)
 	if err != nil {
 		return nil, err
 	}
@@ -88,69 +104,105 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 	if err != nil {
 		return nil, err
 	}
-	stacks := [][]tree.Layer{{own}}
-	_, isFork := p.source.(source.Fork)
-	if len(all) > 1 || isFork {
-		stacks = append(stacks, all)
-	}
+
 	result := &CheckResult{Source: p.source.Name(), Version: p.Pin.Version}
 	if result.Clashes, err = p.Clashes(); err != nil {
 		return nil, err
 	}
-	var conflicts []diff.Failure
-	for i, layers := range stacks {
-		stack := Stack{Exact: i == 0 && !opts.Offsets}
-		if i > 0 && isFork {
-			// The fork's own scripts have patched the tree.
-			stack.Layers = []string{p.source.Name()}
-			if files, err = source.ReadBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
-				return nil, err
-			}
-		}
-		_, applied, err := tree.Check(files, layers, tree.Options{Exact: stack.Exact})
-		if applied == nil {
-			return nil, err
-		}
-		for _, layer := range layers {
-			stack.Layers = append(stack.Layers, layer.Name)
-		}
-		stack.Patches, stack.Files, stack.Conflicts = applied.Patches, applied.Files, append([]diff.Failure{}, applied.Conflicts...)
-		result.Stacks = append(result.Stacks, stack)
-		for _, failure := range applied.Conflicts {
-			if !slices.Contains(conflicts, failure) {
-				conflicts = append(conflicts, failure)
-			}
-		}
-	}
-	if result.OK = len(conflicts) == 0; !result.OK {
-		return result, &tree.ConflictError{Failures: conflicts}
-	}
-	return result, nil
-}
-
-// Clashes lists the files that the project patches and that its source, if it is
-// a checked-out fork such as Brave, changes too.
-func (p *Project) Clashes() ([]source.Clash, error) {
-	clashes := []source.Clash{}
-	fork, isFork := p.source.(source.Fork)
-	if !isFork {
-		return clashes, nil
-	}
-	own, err := p.ownLayer()
+	alone, err := try(files, []tree.Layer{layers.Own}, !opts.Offsets)
 	if err != nil {
 		return nil, err
 	}
-	paths, err := own.Files()
-	return append(clashes, fork.Clashes(paths)...), err
+	result.Stacks = []Stack{alone}
+
+	var fork []string
+	if _, isFork := p.source.(source.Fork); isFork {
+		// The fork's own scripts have patched the tree, so its files stand for a layer.
+		fork = []string{p.source.Name()}
+		if files, err = source.ReadBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
+			return nil, err
+		}
+	}
+	if !namesProfile(opts.Profile) && !p.OwnsProfile("") && !patchesAny(layers.Profile, files) {
+		// A project that has chosen no profile, for a source that has none of the files that
+		// the built-in one patches, uses crpatch for its patches and builds in another way.
+		tops = slices.DeleteFunc(tops, func(top []tree.Layer) bool { return sameName(top, layers.Profile) })
+	}
+	if len(tops) == 0 && len(middle)+len(fork) > 1 {
+		tops = [][]tree.Layer{nil}
+	}
+	for _, top := range tops {
+		stack, err := try(files, slices.Concat(middle, top), false)
+		if err != nil {
+			return nil, err
+		}
+		stack.Layers = slices.Concat(fork, stack.Layers)
+		result.Stacks = append(result.Stacks, stack)
+	}
+
+	if conflicts := result.conflicts(); len(conflicts) > 0 {
+		return result, &tree.ConflictError{Failures: conflicts}
+	}
+	result.OK = true
+	return result, nil
 }
 
-// ReadPristine returns those of the named files that the pinned source has,
-// unpatched. It downloads an archive if need be, and does not unpack it.
-func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Writer) (map[string]*diff.Blob, error) {
-	snapshot, err := p.source.Pristine(ctx, log)
-	if err != nil {
-		return nil, host.ExplainFull(err)
+// topsToCheck returns the alternatives that go on top of the project's series: the
+// further folders together, and then the patches of each profile.
+func (p *Project) topsToCheck(ctx context.Context, opts CheckOptions, log io.Writer) ([][]tree.Layer, error) {
+	also := opts.Extra
+	for _, dir := range opts.Also {
+		patches, err := series.Load(dir)
+		if err != nil {
+			return nil, err
+		}
+		also = append(also, tree.Layer{Name: dir, Series: patches})
 	}
-	fmt.Fprintf(log, "reading %d files of Chromium %s\n", len(paths), p.Pin.Version)
-	return source.ReadBlobs(ctx, snapshot, paths)
+	tops := [][]tree.Layer{also}
+
+	profiles := []string{opts.Profile}
+	if !namesProfile(opts.Profile) {
+		// An error means that the project has no profiles of its own.
+		own, _ := os.ReadDir(filepath.Join(p.Dir, "profiles"))
+		for _, entry := range own {
+			if p.OwnsProfile(entry.Name()) {
+				profiles = append(profiles, entry.Name())
+			}
+		}
+	}
+	for _, name := range profiles {
+		layers, err := p.LayersFor(ctx, name, log)
+		if err != nil {
+			return nil, err
+		}
+		if !slices.ContainsFunc(tops, func(top []tree.Layer) bool { return sameName(top, layers.Profile) }) {
+			tops = append(tops, layers.Profile)
+		}
+	}
+	return slices.DeleteFunc(tops, func(top []tree.Layer) bool { return len(top) == 0 }), nil
+}
+
+func sameName(a, b []tree.Layer) bool {
+	return slices.EqualFunc(a, b, func(x, y tree.Layer) bool { return x.Name == y.Name })
+}
+
+// patchesAny reports whether the layers touch one of the files.
+func patchesAny(layers []tree.Layer, files map[string]*diff.Blob) bool {
+	// The caller has parsed these layers before.
+	paths, _ := tree.Touched(layers...)
+	return slices.ContainsFunc(paths, func(path string) bool { return files[path] != nil })
+}
+
+// try applies the layers in memory. Conflicts are part of the stack, and no error.
+func try(files map[string]*diff.Blob, layers []tree.Layer, exact bool) (Stack, error) {
+	_, applied, err := tree.Check(files, layers, tree.Options{Exact: exact})
+	if applied == nil {
+		return Stack{}, err
+	}
+	stack := Stack{Exact: exact, Patches: applied.Patches, Files: applied.Files}
+	stack.Conflicts = append([]diff.Failure{}, applied.Conflicts...)
+	for _, layer := range layers {
+		stack.Layers = append(stack.Layers, layer.Name)
+	}
+	return stack, nil
 }

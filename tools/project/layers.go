@@ -1,9 +1,11 @@
 package project
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -59,6 +61,16 @@ func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writ
 	layers.Base, err = p.BaseLayers(ctx, log)
 	return layers, err
 }
+
+// OwnsProfile reports whether the project has its own patches for the named profile.
+// An empty name selects the default profile.
+func (p *Project) OwnsProfile(name string) bool {
+	name = cmp.Or(name, os.Getenv("CRPATCH_PROFILE"), profile.Default)
+	return source.Exists(filepath.Join(p.Dir, "profiles", name, "patches"))
+}
+
+// namesProfile reports whether the user chose a profile, by a flag or by the environment.
+func namesProfile(flag string) bool { return flag != "" || os.Getenv("CRPATCH_PROFILE") != "" }
 
 // Layers returns the layers up to the project's series.
 func (p *Project) Layers() ([]tree.Layer, error) {

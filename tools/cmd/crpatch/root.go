@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/base/cli"
+	"pagelength/tools/project"
 )
 
 // The headings of the help page.
@@ -36,11 +37,26 @@ func (a *app) root() *cobra.Command {
 	)
 	flags := root.PersistentFlags()
 	flags.StringVarP(&a.dir, "project", "C", ".", "the fork's folder, which holds chromium.version")
-	flags.StringVar(&a.work, "work", "", "the folder for downloads and trees (default $CRPATCH_WORK, else crpatch in the user's cache)")
+	flags.StringVar(&a.work, "work", "",
+		"the folder for downloads and trees (default $CRPATCH_WORK, else crpatch in the user's cache)")
 	for _, verb := range verbs {
 		root.AddCommand(verb(a))
 	}
 	return root
+}
+
+// projectVerb is the body of a verb that works on a project.
+type projectVerb func(cmd *cobra.Command, p *project.Project, args []string) error
+
+// inProject makes a verb's RunE, which opens the project that the shared flags name.
+func (a *app) inProject(run projectVerb) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		p, err := project.Open(a.dir, a.work)
+		if err != nil {
+			return err
+		}
+		return run(cmd, p, args)
+	}
 }
 
 // execute runs one command line and returns its exit code.
