@@ -14,8 +14,11 @@ import (
 )
 
 // CheckedOut reports whether the tree is complete. It is an error if the tree
-// was made from other files than the pin names, or by something else.
+// was made from other files than the pin names, or by something else, or for another clone.
 func (p *Project) CheckedOut() (bool, error) {
+	if err := p.CheckOwner(); err != nil {
+		return false, err
+	}
 	if p.source.Name() == existing.Name {
 		return source.Exists(p.Tree()), nil
 	}
@@ -25,13 +28,14 @@ func (p *Project) CheckedOut() (bool, error) {
 	}
 	// Resuming a checkout resets files, so a patched tree must not pass for one.
 	if marker.Format == 0 || !marker.Done && source.Exists(filepath.Join(p.Tree(), tree.StateDir)) {
-		return false, fmt.Errorf("%s exists, but crpatch did not check it out; move it away, or build in it with CRPATCH_TREE=%[1]s", p.Tree())
+		return false, fmt.Errorf("%s exists, but crpatch did not check it out; "+
+			"move it away, or build in it with CRPATCH_TREE=%[1]s", p.Tree())
 	}
 	for key, pinned := range p.Pin.Digests(p.source.Name()) {
 		// An unfinished git checkout can still turn to another commit.
 		if marker.Digests[key] != pinned && (marker.Done || !strings.HasSuffix(key, ".commit")) {
-			return false, fmt.Errorf("the pin's %s has changed since %s was checked out; save your edits there to patches, then remove %s and run this again",
-				key, p.Tree(), p.Home())
+			return false, fmt.Errorf("the pin's %s has changed since %s was checked out; "+
+				"save your edits there to patches, then remove %s and run this again", key, p.Tree(), p.Home())
 		}
 	}
 	return marker.Done, nil
@@ -74,14 +78,18 @@ func (p *Project) Checkout(ctx context.Context, log io.Writer) error {
 	if err := p.CheckHost(host.Needs{}); err != nil {
 		return err
 	}
-	err = p.config.Mark(p.source.Name(), false)
-	if err == nil {
-		err = p.source.Checkout(ctx, log)
+	return host.ExplainFull(p.makeTree(ctx, log))
+}
+
+// makeTree checks out between two marks, so that the next run can tell if this one was killed.
+func (p *Project) makeTree(ctx context.Context, log io.Writer) error {
+	if err := p.config.Mark(p.source.Name(), false); err != nil {
+		return err
 	}
-	if err == nil {
-		err = p.config.Mark(p.source.Name(), true)
+	if err := p.source.Checkout(ctx, log); err != nil {
+		return err
 	}
-	return host.ExplainFull(err)
+	return p.config.Mark(p.source.Name(), true)
 }
 
 // SetUp readies the host and the patched tree for a build, and returns the
@@ -92,9 +100,11 @@ func (p *Project) SetUp(ctx context.Context, want source.Want, log io.Writer) (*
 		return nil, err
 	}
 	defer unlock()
-	if done, err := p.CheckedOut(); err != nil {
+	done, err := p.CheckedOut()
+	if err != nil {
 		return nil, err
-	} else if !done {
+	}
+	if !done {
 		return nil, fmt.Errorf("there is no tree at %s; run 'crpatch checkout' first", p.Tree())
 	}
 	clashes, err := p.Clashes()

@@ -21,7 +21,20 @@ type treeLock struct {
 // Lock keeps other runs out of the project's tree until unlock is called, and
 // fails at once if one is in it. Calls on one Project nest. The system releases
 // the lock of a run that is killed.
+//
+// It fails too if the tree belongs to another clone, and else makes it this clone's.
 func (p *Project) Lock() (unlock func(), err error) {
+	if unlock, err = p.lockTree(); err != nil {
+		return nil, err
+	}
+	if err := p.claim(); err != nil {
+		unlock()
+		return nil, err
+	}
+	return unlock, nil
+}
+
+func (p *Project) lockTree() (unlock func(), err error) {
 	l := p.lock
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

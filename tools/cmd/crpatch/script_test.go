@@ -1,8 +1,12 @@
 package main
 
 import (
+	"archive/tar"
+	"bytes"
 	"context"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,6 +16,7 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/ulikunitz/xz"
 )
 
 func TestMain(m *testing.M) {
@@ -28,6 +33,8 @@ func TestMain(m *testing.M) {
 //	crlf FILE...              convert files to CRLF
 //	age FILE...               date files in the past
 //	aged FILE...              check that files still have that date
+//	tarball DIR FILE [PIN KEY]  pack DIR as a publisher would, with FILE.hashes, set $SHA256,
+//	                          and add "KEY = $SHA256" to the file PIN
 func TestScript(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
@@ -43,6 +50,7 @@ func TestScript(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": scriptStatus, "replace": scriptReplace, "crlf": scriptCRLF, "age": scriptAge, "aged": scriptAged,
+			"tarball": scriptTarball,
 		},
 	})
 }
@@ -90,5 +98,29 @@ func scriptAged(ts *testscript.TestScript, negated bool, args []string) {
 		if info.ModTime().Equal(longAgo) == negated {
 			ts.Fatalf("%s has the time %v", name, info.ModTime())
 		}
+	}
+}
+
+func scriptTarball(ts *testscript.TestScript, _ bool, args []string) {
+	dir, file := ts.MkAbs(args[0]), ts.MkAbs(args[1])
+	// A published tarball has one folder at its top.
+	top, err := os.MkdirTemp(ts.MkAbs("."), ".tarball")
+	ts.Check(err)
+	defer os.RemoveAll(top)
+	ts.Check(os.CopyFS(filepath.Join(top, filepath.Base(dir)), os.DirFS(dir)))
+
+	var packed bytes.Buffer
+	compressor, err := xz.WriterConfig{DictCap: 1 << 16}.NewWriter(&packed)
+	ts.Check(err)
+	archive := tar.NewWriter(compressor)
+	ts.Check(errors.Join(archive.AddFS(os.DirFS(top)), archive.Close(), compressor.Close()))
+
+	digest := fmt.Sprintf("%x", sha256.Sum256(packed.Bytes()))
+	ts.Setenv("SHA256", digest)
+	ts.Check(os.MkdirAll(filepath.Dir(file), 0o777))
+	ts.Check(os.WriteFile(file, packed.Bytes(), 0o666))
+	ts.Check(os.WriteFile(file+".hashes", fmt.Appendf(nil, "sha256  %s  %s\n", digest, filepath.Base(file)), 0o666))
+	if len(args) == 4 {
+		ts.Check(os.WriteFile(ts.MkAbs(args[2]), fmt.Appendf(nil, "%s%s = %s\n", ts.ReadFile(args[2]), args[3], digest), 0o666))
 	}
 }
