@@ -22,21 +22,21 @@ func Carry(base, edited, onto *Blob) (*Blob, bool) {
 	var result []byte
 	done, shift := 0, 0
 	for _, e := range diffLines(from, ours) {
-		added := ours.slice(e.newFrom, e.newTo)
-		for len(others) > 0 && others[0].to <= e.from && others[0].from < e.to {
-			shift = others[0].newTo - others[0].to
+		added := ours.slice(e.NewFrom, e.NewTo)
+		for len(others) > 0 && others[0].To <= e.From && others[0].From < e.To {
+			shift = others[0].NewTo - others[0].To
 			others = others[1:]
 		}
 		if len(others) > 0 {
 			switch o := others[0]; {
-			case o.from == e.from && o.to == e.to && bytes.Equal(added, theirs.slice(o.newFrom, o.newTo)):
+			case o.From == e.From && o.To == e.To && bytes.Equal(added, theirs.slice(o.NewFrom, o.NewTo)):
 				continue
-			case o.from < e.to, o.from == e.from && o.to == e.to:
+			case o.From < e.To, o.From == e.From && o.To == e.To:
 				return nil, false
 			}
 		}
-		result = append(result, theirs.slice(done, e.from+shift)...)
-		if done = e.to + shift; len(added) > 0 && unterminated(result) || unterminated(added) && done < theirs.len() {
+		result = append(result, theirs.slice(done, e.From+shift)...)
+		if done = e.To + shift; len(added) > 0 && unterminated(result) || unterminated(added) && done < theirs.len() {
 			return nil, false
 		}
 		result = append(result, added...)

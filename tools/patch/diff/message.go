@@ -155,12 +155,12 @@ func quoteDiffs(text string) string { return diffLike.ReplaceAllString(text, " $
 // WithHeader returns the patch's text with another header.
 func (p *Patch) WithHeader(header string) []byte {
 	if len(p.Files) == 0 {
-		return p.encoding.Encode(header + Placeholder)
+		return p.encode(header + Placeholder)
 	}
 	var b strings.Builder
 	b.WriteString(diffstatPattern.ReplaceAllLiteralString(header, "---\n"+p.diffstat()))
 	for _, f := range p.Files {
 		b.WriteString(f.lead + f.head + f.body)
 	}
-	return p.encoding.Encode(b.String() + p.trailer)
+	return p.encode(b.String() + p.trailer)
 }

@@ -22,10 +22,9 @@ func Parse(name string, data []byte, at Placement) (*Patch, error) {
 		return nil, &SyntaxError{name, 1, fmt.Sprintf("the patch is larger than %d MiB; split it", MaxSize>>20)}
 	}
 	p := &Patch{Name: name, at: at, raw: data}
-	var text string
-	text, p.encoding = textfile.Decode(data)
-	if savedAsCRLF(text) {
-		text = p.encoding.LF(text)
+	text := textfile.Text(data)
+	if p.crlf = savedAsCRLF(text); p.crlf {
+		text = textfile.LF(text)
 	}
 	if text != "" && !strings.HasSuffix(text, "\n") {
 		text += "\n"
@@ -58,6 +57,15 @@ func Parse(name string, data []byte, at Placement) (*Patch, error) {
 		}
 	}
 	return p, nil
+}
+
+// encode returns a new text for the patch as its file's bytes. They are UTF-8
+// with no byte order mark, since git and GNU patch read nothing else.
+func (p *Patch) encode(text string) []byte {
+	if p.crlf {
+		text = textfile.CRLF(text)
+	}
+	return []byte(text)
 }
 
 // savedAsCRLF tells a patch that was converted to CRLF from a patch of a CRLF

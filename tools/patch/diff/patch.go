@@ -12,8 +12,6 @@ import (
 	"slices"
 
 	"github.com/bluekeyes/go-gitdiff/gitdiff"
-
-	"pagelength/tools/base/textfile"
 )
 
 // Mode is a file's mode as git records it.
@@ -76,10 +74,11 @@ type Patch struct {
 	Header string
 	Files  []*File
 
-	at       Placement
-	raw      []byte
-	encoding textfile.Encoding
-	trailer  string
+	at  Placement
+	raw []byte
+	// crlf is set if the patch was saved with CRLF throughout.
+	crlf    bool
+	trailer string
 }
 
 // File is the diff of one file. A patch may hold several for one path.

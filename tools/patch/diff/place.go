@@ -18,7 +18,7 @@ type text struct {
 	starts []int
 }
 
-func index(data []byte) text {
+func index(data []byte) *text {
 	starts := make([]int, 1, bytes.Count(data, newline)+2)
 	for offset := 0; offset < len(data); {
 		if n := bytes.IndexByte(data[offset:], '\n'); n >= 0 {
@@ -28,14 +28,24 @@ func index(data []byte) text {
 		}
 		starts = append(starts, offset)
 	}
-	return text{data, starts}
+	return &text{data, starts}
 }
 
 var newline, crlf = []byte("\n"), []byte("\r\n")
 
-func (t text) len() int                  { return len(t.starts) - 1 }
-func (t text) slice(from, to int) []byte { return t.data[t.starts[from]:t.starts[to]] }
-func (t text) line(i int) []byte         { return t.slice(i, i+1) }
+func (t *text) len() int                  { return len(t.starts) - 1 }
+func (t *text) slice(from, to int) []byte { return t.data[t.starts[from]:t.starts[to]] }
+func (t *text) line(i int) []byte         { return t.slice(i, i+1) }
+
+// lines returns the lines with their ends.
+func (t *text) lines() []string {
+	all := string(t.data)
+	lines := make([]string, t.len())
+	for i := range lines {
+		lines[i] = all[t.starts[i]:t.starts[i+1]]
+	}
+	return lines
+}
 
 // spot is where a hunk goes, or why it goes nowhere.
 type spot struct {
@@ -56,7 +66,7 @@ func (h *Hunk) stated() int {
 // place finds a spot for each hunk, in order. A hunk goes to its stated line,
 // corrected by how far the hunk before it had moved. If its lines are not
 // there, it goes to the one place that has them.
-func (t text) place(hunks []*Hunk) []spot {
+func (t *text) place(hunks []*Hunk) []spot {
 	spots := make([]spot, len(hunks))
 	floor, drift := 0, 0
 	for i, h := range hunks {
@@ -72,7 +82,7 @@ func (t text) place(hunks []*Hunk) []spot {
 	return spots
 }
 
-func (t text) find(h *Hunk, expected, floor int) spot {
+func (t *text) find(h *Hunk, expected, floor int) spot {
 	if expected >= floor && t.fits(h, expected) {
 		return spot{line: expected}
 	}
@@ -93,7 +103,7 @@ func (t text) find(h *Hunk, expected, floor int) spot {
 }
 
 // fits reports whether the hunk's old side is at line.
-func (t text) fits(h *Hunk, line int) bool {
+func (t *text) fits(h *Hunk, line int) bool {
 	end := line + h.OldLines
 	if line < 0 || end > t.len() {
 		return false
@@ -111,7 +121,7 @@ func unterminated(data []byte) bool { return len(data) > 0 && data[len(data)-1] 
 
 // candidates lists the lines from floor on where the hunk fits. An insertion
 // with no context has none: nothing could confirm another place.
-func (t text) candidates(h *Hunk, floor int) []int {
+func (t *text) candidates(h *Hunk, floor int) []int {
 	var lines []int
 	for line := floor; h.OldLines > 0 && line < t.len() && len(lines) < maxCandidates; line++ {
 		n := bytes.Index(t.data[t.starts[line]:], h.Old)
@@ -127,7 +137,7 @@ func (t text) candidates(h *Hunk, floor int) []int {
 }
 
 // narrow keeps the candidates under the function that the hunk names.
-func (t text) narrow(h *Hunk, lines []int) []int {
+func (t *text) narrow(h *Hunk, lines []int) []int {
 	if heading := strings.TrimSpace(h.Heading); heading != "" {
 		named := slices.DeleteFunc(slices.Clone(lines), func(line int) bool {
 			return !bytes.HasPrefix(t.heading(line), []byte(heading))
@@ -141,7 +151,7 @@ func (t text) narrow(h *Hunk, lines []int) []int {
 
 // heading returns the nearest line above that starts like a definition, which
 // is how git and diff -p find a function's name.
-func (t text) heading(line int) []byte {
+func (t *text) heading(line int) []byte {
 	for line--; line >= 0; line-- {
 		if c := t.data[t.starts[line]]; c == '_' || c == '$' || 'a' <= c|0x20 && c|0x20 <= 'z' {
 			return t.line(line)
@@ -152,7 +162,7 @@ func (t text) heading(line int) []byte {
 
 // matchLineEnds gives an LF hunk the line ends of a CRLF file, as a checkout
 // with git's autocrlf needs.
-func (t text) matchLineEnds(h *Hunk) *Hunk {
+func (t *text) matchLineEnds(h *Hunk) *Hunk {
 	if t.len() == 0 || !bytes.HasSuffix(t.line(0), crlf) || bytes.Contains(h.Old, crlf) || bytes.Contains(h.New, crlf) ||
 		bytes.Count(t.data, crlf) != bytes.Count(t.data, newline) {
 		return h
@@ -164,7 +174,7 @@ func (t text) matchLineEnds(h *Hunk) *Hunk {
 
 // explain names the first line that differs at the place where most of the
 // hunk's lines agree with the file.
-func (t text) explain(h *Hunk, floor int) string {
+func (t *text) explain(h *Hunk, floor int) string {
 	want := index(h.Old)
 	positions := map[string]int{}
 	for i := range want.len() {
@@ -194,7 +204,7 @@ func (t text) explain(h *Hunk, floor int) string {
 }
 
 // splice returns the file with the placed hunks applied.
-func (t text) splice(spots []spot) []byte {
+func (t *text) splice(spots []spot) []byte {
 	size := len(t.data)
 	for _, s := range spots {
 		if s.kind == "" {

@@ -73,10 +73,12 @@ func TestApplyOfDiffGivesTarget(t *testing.T) {
 	}
 }
 
+// Like git's, the diff gives up chance matches among lines that the other side
+// lacks, so it is shortest only where both sides use the same lines.
 func TestDiffIsShortest(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for range 1000 {
-		a, b := randomLines(r, r.IntN(25)), randomLines(r, r.IntN(25))
+		a, b := slices.Concat(randomLines(r, r.IntN(25)), awkward), slices.Concat(awkward, randomLines(r, r.IntN(25)))
 		common := make([]int, len(b)+1)
 		for i := range a {
 			above := slices.Clone(common)
@@ -88,7 +90,7 @@ func TestDiffIsShortest(t *testing.T) {
 		}
 		got := 0
 		for _, e := range diffLines(index([]byte(strings.Join(a, ""))), index([]byte(strings.Join(b, "")))) {
-			got += e.to - e.from + e.newTo - e.newFrom
+			got += e.To - e.From + e.NewTo - e.NewFrom
 		}
 		if want := len(a) + len(b) - 2*common[len(b)]; got != want {
 			t.Fatalf("%q to %q takes %d lines, want %d", a, b, got, want)

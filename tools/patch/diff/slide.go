@@ -50,7 +50,8 @@ func (r *run) down(paired *run) bool {
 }
 
 // slide moves each run that has a choice: beside a change on the other side if
-// it can, else to where it cuts the code at the most natural places.
+// it can, else to where it cuts code at the most natural places, or other
+// items as low as it can.
 func (s *side) slide(other *side) {
 	r, paired := &run{s, 0, s.runEnd(0)}, &run{other, 0, other.runEnd(0)}
 	for {
@@ -88,14 +89,14 @@ func (r *run) settle(paired *run) {
 
 // bestEnd picks where a run that is at its lowest should end.
 func (r *run) bestEnd(highest int) int {
-	if highest == r.to {
+	if highest == r.to || r.text == nil {
 		return r.to
 	}
 	size := r.to - r.from
 	best, bestIndent, bestPenalty := -1, 0, 0
 	for end := max(highest, r.to-size-1, r.to-100); end <= r.to; end++ {
-		topIndent, topPenalty := r.rateCut(end - size)
-		indent, penalty := r.rateCut(end)
+		topIndent, topPenalty := r.text.rateCut(end - size)
+		indent, penalty := r.text.rateCut(end)
 		indent, penalty = indent+topIndent, penalty+topPenalty
 		if best < 0 || 60*cmp.Compare(indent, bestIndent)+penalty-bestPenalty <= 0 {
 			best, bestIndent, bestPenalty = end, indent, penalty
@@ -106,7 +107,7 @@ func (r *run) bestEnd(highest int) int {
 
 // rateCut judges a cut above a line, with the weights that git uses. A lower
 // indent and a lower penalty are better.
-func (t text) rateCut(line int) (indent, penalty int) {
+func (t *text) rateCut(line int) (indent, penalty int) {
 	blankAbove, above := t.nearestIndent(line-1, -1)
 	_, below := t.nearestIndent(line+1, +1)
 	blankBelow := 0
@@ -143,7 +144,7 @@ func (t text) rateCut(line int) (indent, penalty int) {
 
 // nearestIndent walks from line in one direction to the first that is not
 // blank. The indent is -1 if the file ends first.
-func (t text) nearestIndent(line, direction int) (blanks, indent int) {
+func (t *text) nearestIndent(line, direction int) (blanks, indent int) {
 	for ; line >= 0 && line < t.len(); line += direction {
 		if indent = indentOf(t.line(line)); indent >= 0 {
 			return blanks, indent

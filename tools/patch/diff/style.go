@@ -170,7 +170,7 @@ func similarity(c Change) int {
 	}
 	kept := len(c.Old.Data)
 	for _, e := range diffLines(before, index(c.New.Data)) {
-		kept -= len(before.slice(e.from, e.to))
+		kept -= len(before.slice(e.From, e.To))
 	}
 	return kept * 100 / size
 }

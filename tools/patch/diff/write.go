@@ -86,10 +86,10 @@ func (p *Patch) Rewrite(changes []Change, opts RewriteOptions) ([]byte, error) {
 		b.WriteString(s.text)
 	}
 	if !slices.ContainsFunc(sections, func(s section) bool { return s.text != "" }) {
-		return p.encoding.Encode(diffstatPattern.ReplaceAllString(p.Header, "") + b.String() + Placeholder), nil
+		return p.encode(diffstatPattern.ReplaceAllString(p.Header, "") + b.String() + Placeholder), nil
 	}
 	b.WriteString(p.trailer)
-	result, err := Parse(p.Name, p.encoding.Encode(p.Header+b.String()), p.at)
+	result, err := Parse(p.Name, p.encode(p.Header+b.String()), p.at)
 	if err == nil {
 		err = result.verify(changes)
 	}
@@ -97,7 +97,7 @@ func (p *Patch) Rewrite(changes []Change, opts RewriteOptions) ([]byte, error) {
 		return nil, fmt.Errorf("cannot write %s: %w", p.Name, err)
 	}
 	if stat := result.diffstat(); diffstatPattern.MatchString(p.Header) && len(p.commits()) <= 1 && stat != p.diffstat() {
-		return p.encoding.Encode(diffstatPattern.ReplaceAllLiteralString(p.Header, "---\n"+stat) + b.String()), nil
+		return p.encode(diffstatPattern.ReplaceAllLiteralString(p.Header, "---\n"+stat) + b.String()), nil
 	}
 	return result.raw, nil
 }

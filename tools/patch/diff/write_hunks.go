@@ -11,15 +11,15 @@ import (
 const contextLines = 3
 
 // makeHunks returns the hunks that turn before into after, each at its spot.
-func makeHunks(before, after text) []spot {
+func makeHunks(before, after *text) []spot {
 	var spots []spot
 	for edits := diffLines(before, after); len(edits) > 0; {
 		n := 1
-		for n < len(edits) && edits[n].from-edits[n-1].to <= 2*contextLines {
+		for n < len(edits) && edits[n].From-edits[n-1].To <= 2*contextLines {
 			n++
 		}
 		var body strings.Builder
-		write := func(op byte, t text, from, to int) {
+		write := func(op byte, t *text, from, to int) {
 			for i := from; i < to; i++ {
 				body.WriteByte(op)
 				if body.Write(t.line(i)); unterminated(t.line(i)) {
@@ -27,15 +27,15 @@ func makeHunks(before, after text) []spot {
 				}
 			}
 		}
-		start, end := max(edits[0].from-contextLines, 0), min(edits[n-1].to+contextLines, before.len())
+		start, end := max(edits[0].From-contextLines, 0), min(edits[n-1].To+contextLines, before.len())
 		h := &Hunk{OldLines: end - start, NewLines: end - start}
 		done := start
 		for _, e := range edits[:n] {
-			write(' ', before, done, e.from)
-			write('-', before, e.from, e.to)
-			write('+', after, e.newFrom, e.newTo)
-			h.NewLines += e.newTo - e.newFrom - (e.to - e.from)
-			done = e.to
+			write(' ', before, done, e.From)
+			write('-', before, e.From, e.To)
+			write('+', after, e.NewFrom, e.NewTo)
+			h.NewLines += e.NewTo - e.NewFrom - (e.To - e.From)
+			done = e.To
 		}
 		write(' ', before, done, end)
 		h.body = body.String()
@@ -47,7 +47,7 @@ func makeHunks(before, after text) []spot {
 
 // reuse swaps each fresh hunk for an old one with the same effect, since
 // another diff program may have cut the same change differently.
-func (t text) reuse(fresh, old []spot) {
+func (t *text) reuse(fresh, old []spot) {
 	for i, f := range fresh {
 		floor, ceiling := 0, t.len()
 		if i > 0 {
@@ -77,7 +77,7 @@ func (s spot) end() int { return s.line + s.hunk.OldLines }
 
 // writeHunks writes the hunks with the line numbers of their spots. An old
 // hunk's header stays as written if it is still true.
-func (t text) writeHunks(spots []spot, style Style) string {
+func (t *text) writeHunks(spots []spot, style Style) string {
 	var b strings.Builder
 	growth := 0
 	for _, s := range spots {
@@ -118,7 +118,7 @@ func formatRange(start, lines int) string {
 
 // omitsHeadings reports whether the hunks have no heading, although one of
 // them could.
-func (t text) omitsHeadings(spots []spot) bool {
+func (t *text) omitsHeadings(spots []spot) bool {
 	could := false
 	for _, s := range spots {
 		if s.hunk.Heading != "" {
@@ -132,7 +132,7 @@ func (t text) omitsHeadings(spots []spot) bool {
 // headingFor returns the text to put after @@. An old hunk keeps its own while
 // a line above still starts with it, since git's attributes may have chosen
 // another line than we would.
-func (t text) headingFor(s spot, style Style) string {
+func (t *text) headingFor(s spot, style Style) string {
 	if h := s.hunk; h.head != "" {
 		if h.Heading == "" || bytes.Contains(t.slice(0, s.line), []byte(strings.TrimSpace(h.Heading))) {
 			return h.Heading

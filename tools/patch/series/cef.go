@@ -1,134 +1,142 @@
 package series
 
 import (
+	"errors"
 	"fmt"
 	"path"
 	"regexp"
 	"strings"
+
+	"go.starlark.net/syntax"
 
 	"pagelength/tools/patch/diff"
 )
 
 const cefList = "patch.cfg"
 
-// cefToken matches the next token of the little Python that patch.cfg uses.
-var cefToken = regexp.MustCompile(`^(?:\s+|#[^\n]*|'[^'\n]*'|"[^"\n]*"|\w+|[][{}:,=])`)
-
-// cefScanner reads patch.cfg without running it.
-type cefScanner struct {
-	text       string
-	start, end int
-	token      string
-	comments   []string
-}
-
-func (s *cefScanner) next() {
-	for {
-		s.start = s.end
-		s.token = cefToken.FindString(s.text[s.start:])
-		s.end += len(s.token)
-		if comment, ok := strings.CutPrefix(s.token, "#"); ok {
-			s.comments = append(s.comments, strings.TrimSpace(comment))
-		} else if s.token == "" || strings.TrimSpace(s.token) != "" {
-			return
-		}
-	}
-}
-
-func (s *cefScanner) accept(token string) bool {
-	if s.token != token {
-		return false
-	}
-	s.next()
-	return true
-}
-
-func (s *cefScanner) quoted() (string, bool) {
-	token := s.token
-	if !strings.HasPrefix(token, "'") && !strings.HasPrefix(token, `"`) {
-		return "", false
-	}
-	s.next()
-	return token[1 : len(token)-1], true
-}
-
-func (s *cefScanner) where() string {
-	return fmt.Sprintf("%s:%d", cefList, 1+strings.Count(s.text[:s.start], "\n"))
-}
-
-func (s *cefScanner) expected(what string) error {
-	return fmt.Errorf("%s: expected %s; the file must be a plain list, patches = [{'name': '...'}, ...]", s.where(), what)
-}
-
-// dict reads one entry up to its closing brace, and stays on that.
-func (s *cefScanner) dict() (map[string]string, error) {
-	values := map[string]string{}
-	for s.token != "}" {
-		key, ok := s.quoted()
-		if !ok || !s.accept(":") {
-			return nil, s.expected("a quoted key and a colon")
-		}
-		if values[key], ok = s.quoted(); !ok {
-			return nil, s.expected("a quoted value")
-		}
-		if !s.accept(",") && s.token != "}" {
-			return nil, s.expected("a comma")
-		}
-	}
-	if values["name"] == "" {
-		return nil, s.expected("a 'name'")
-	}
-	return values, nil
-}
-
 // cefEntryEnd matches what belongs to an entry after its closing brace.
 var cefEntryEnd = regexp.MustCompile(`^\s*,?[ \t]*(?:#[^\n]*)?\n?`)
 
+// cef reads patch.cfg, which is Python, without running it.
 func (l *loader) cef() error {
 	l.Layout = CEF
 	list, text, err := l.openList(cefList, "patches", "")
 	if err != nil {
 		return err
 	}
-	s := &cefScanner{text: text}
-	if s.next(); !s.accept("patches") || !s.accept("=") || !s.accept("[") {
-		return s.expected("'patches = ['")
+	patches, err := parseCEF(text)
+	if err != nil {
+		return err
 	}
 	done := 0
-	// gap files the text before the current token, less its indentation.
-	gap := func() {
-		start := max(done, len(strings.TrimRight(text[:s.start], " \t")))
-		list.items, done = append(list.items, item{text: text[done:start]}), start
+	// gap files the text before a token, less the token's indentation.
+	gap := func(before syntax.Position) {
+		end := max(done, len(strings.TrimRight(text[:offsetOf(text, before)], " \t")))
+		list.items = append(list.items, item{text: text[done:end]})
+		done = end
 	}
-	for s.token != "]" {
-		gap()
-		where := s.where()
-		if s.comments = nil; !s.accept("{") {
-			return s.expected("'{' or ']'")
-		}
-		values, err := s.dict()
+	for _, expr := range patches.List {
+		e, err := cefEntry(expr, list)
 		if err != nil {
 			return err
 		}
-		name := values["name"] + ".patch"
-		e := &Entry{
-			Name: name, File: path.Join(list.folder, name), list: list,
-			Placement: diff.Placement{Dir: strings.TrimSuffix(values["path"], "/")},
-			Condition: values["condition"], Comment: strings.Join(s.comments, "\n"),
-		}
-		l.add(e, where)
-		end := s.end + len(cefEntryEnd.FindString(text[s.end:]))
-		list.items, done = append(list.items, item{text[done:end], e}), end
-		if s.next(); !s.accept(",") && s.token != "]" {
-			return s.expected("a comma")
-		}
+		from, to := expr.Span()
+		end := offsetOf(text, to)
+		e.Comment = commentsIn(text[offsetOf(text, from):end])
+		l.add(e, fmt.Sprintf("%s:%d", cefList, from.Line))
+		gap(from)
+		end += len(cefEntryEnd.FindString(text[end:]))
+		list.items = append(list.items, item{text: text[done:end], entry: e})
+		done = end
 	}
-	gap()
+	gap(patches.Rbrack)
 	list.items = append(list.items, item{text: text[done:]})
-	if s.next(); s.start < len(text) {
-		return s.expected("the end of the file")
-	}
 	return nil
+}
+
+// parseCEF returns the list in "patches = [...]".
+func parseCEF(text string) (*syntax.ListExpr, error) {
+	file, err := new(syntax.FileOptions).Parse(cefList, text, 0)
+	if fault, ok := errors.AsType[syntax.Error](err); ok {
+		return nil, cefError(fault.Pos.Line, fault.Msg)
+	} else if err != nil {
+		return nil, err
+	}
+	if len(file.Stmts) > 1 {
+		return nil, cefError(syntax.Start(file.Stmts[1]).Line, "expected only one statement")
+	}
+	for _, statement := range file.Stmts {
+		if assignment, ok := statement.(*syntax.AssignStmt); ok {
+			name, _ := assignment.LHS.(*syntax.Ident)
+			if list, ok := assignment.RHS.(*syntax.ListExpr); ok && name != nil && name.Name == "patches" {
+				return list, nil
+			}
+		}
+	}
+	return nil, cefError(1, "expected 'patches = ['")
+}
+
+func cefError(line int32, reason string) error {
+	return fmt.Errorf("%s:%d: %s; the file must be a plain list, patches = [{'name': '...'}, ...]", cefList, line, reason)
+}
+
+func cefEntry(expr syntax.Expr, in *list) (*Entry, error) {
+	dict, ok := expr.(*syntax.DictExpr)
+	if !ok {
+		return nil, cefError(syntax.Start(expr).Line, "expected '{'")
+	}
+	values := map[string]string{}
+	for _, element := range dict.List {
+		pair := element.(*syntax.DictEntry)
+		key, keyOK := stringOf(pair.Key)
+		value, valueOK := stringOf(pair.Value)
+		if !keyOK || !valueOK {
+			return nil, cefError(pair.Colon.Line, "expected a quoted value for a quoted key")
+		}
+		values[key] = value
+	}
+	if values["name"] == "" {
+		return nil, cefError(dict.Lbrace.Line, "expected a 'name'")
+	}
+	name := values["name"] + ".patch"
+	return &Entry{
+		Name: name, File: path.Join(in.folder, name), Condition: values["condition"], list: in,
+		Placement: diff.Placement{Dir: strings.TrimSuffix(values["path"], "/")},
+	}, nil
+}
+
+func stringOf(expr syntax.Expr) (string, bool) {
+	if literal, ok := expr.(*syntax.Literal); ok && literal.Token == syntax.STRING {
+		return literal.Value.(string), true
+	}
+	return "", false
+}
+
+// offsetOf turns a line and a column, which counts characters, into an offset.
+func offsetOf(text string, at syntax.Position) int {
+	start := 0
+	for range at.Line - 1 {
+		start += strings.IndexByte(text[start:], '\n') + 1
+	}
+	column := int32(1)
+	for i := range text[start:] {
+		if column == at.Col {
+			return start + i
+		}
+		column++
+	}
+	return len(text)
+}
+
+// cefComment matches a comment, and captures its text. Names hold no '#'.
+var cefComment = regexp.MustCompile(`#(.*)`)
+
+func commentsIn(entry string) string {
+	var comments []string
+	for _, match := range cefComment.FindAllStringSubmatch(entry, -1) {
+		comments = append(comments, strings.TrimSpace(match[1]))
+	}
+	return strings.Join(comments, "\n")
 }
 
 // cefItem writes an entry for patch.cfg.
@@ -145,15 +153,8 @@ func cefItem(e *Entry) string {
 	return b.String() + "  },\n"
 }
 
+// cefLastBrace matches the end of an entry that no comma follows.
+var cefLastBrace = regexp.MustCompile(`(?m)^([^#\n]*\})(\s*(?:#.*\n?)?)\z`)
+
 // withComma makes sure that another entry can follow this one.
-func withComma(text string) string {
-	s := &cefScanner{text: text}
-	for s.next(); s.token != "}" && s.token != ""; {
-		s.next()
-	}
-	brace := s.end
-	if s.next(); s.token == "," {
-		return text
-	}
-	return text[:brace] + "," + text[brace:]
-}
+func withComma(text string) string { return cefLastBrace.ReplaceAllString(text, "$1,$2") }

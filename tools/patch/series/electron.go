@@ -22,12 +22,11 @@ func (l *loader) electron() error {
 	if err != nil {
 		return err
 	}
-	text, _ := textfile.Decode(data)
 	var targets []struct {
 		PatchDir string `json:"patch_dir"`
 		Repo     string `json:"repo"`
 	}
-	if err := json.Unmarshal([]byte(text), &targets); err != nil {
+	if err := json.Unmarshal([]byte(textfile.Text(data)), &targets); err != nil {
 		return fmt.Errorf(`%s is not a list of {"patch_dir", "repo"}: %w`, electronConfig, err)
 	}
 	if len(targets) == 0 {

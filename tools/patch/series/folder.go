@@ -104,8 +104,7 @@ func (s *Series) markGenerated() {
 // braveRepos returns the sub-repositories that .repositories.cfg lists.
 func (s *Series) braveRepos() []string {
 	var repos []string
-	text, _ := textfile.Decode(s.stored[braveRepositories])
-	for line := range strings.Lines(text) {
+	for line := range strings.Lines(textfile.Text(s.stored[braveRepositories])) {
 		line, _, _ = strings.Cut(line, "#")
 		if repo := strings.Trim(line, "/ \t\r\n"); repo != "" {
 			repos = append(repos, repo)

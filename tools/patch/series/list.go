@@ -16,7 +16,7 @@ type list struct {
 	file string
 	// folder holds the patches, and repo is the sub-repository they change.
 	folder, repo string
-	encoding     textfile.Encoding
+	crlf         bool
 	items        []item
 	edited       bool
 }
@@ -33,7 +33,10 @@ func (l *list) bytes() []byte {
 	for _, item := range l.items {
 		b.WriteString(item.text)
 	}
-	return l.encoding.Encode(b.String())
+	if l.crlf {
+		return []byte(textfile.CRLF(b.String()))
+	}
+	return []byte(b.String())
 }
 
 func (l *loader) openList(file, folder, repo string) (*list, string, error) {
@@ -41,11 +44,14 @@ func (l *loader) openList(file, folder, repo string) (*list, string, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	list := &list{file: file, folder: folder, repo: repo}
-	var text string
-	text, list.encoding = textfile.Decode(data)
+	saved := textfile.Text(data)
+	text := textfile.LF(saved)
+	if strings.ContainsAny(strings.TrimRight(text, " \t\r\n"), "\x00\r") {
+		return nil, "", fmt.Errorf("%s holds NUL bytes or lines that end in a lone CR; save it as UTF-8 with LF or CRLF", file)
+	}
+	list := &list{file: file, folder: folder, repo: repo, crlf: text != saved}
 	l.lists = append(l.lists, list)
-	return list, list.encoding.LF(text), nil
+	return list, text, nil
 }
 
 // lines reads a list with one patch a line, in quilt's syntax.
@@ -53,9 +59,6 @@ func (l *loader) lines(file, folder, repo string) error {
 	list, text, err := l.openList(file, folder, repo)
 	if err != nil {
 		return err
-	}
-	if strings.ContainsAny(strings.TrimSpace(text), "\x00\r") {
-		return fmt.Errorf("%s holds NUL bytes or lines that end in a lone CR; save it as UTF-8 with LF or CRLF", file)
 	}
 	number := 0
 	for line := range strings.Lines(text) {

@@ -65,8 +65,8 @@ func TestLayouts(t *testing.T) {
 			"quilt a.patch:0: d/b:2::R", "series", "-R\nnew.patch\n",
 		},
 		{
-			"quilt from Windows", ".", map[string]string{"patches/series": "\uFEFFd\\a.patch\r\n", "patches/d/a.patch": plain},
-			"quilt d/a.patch:1:", "patches/series", "\uFEFFd\\a.patch\r\nnew.patch\r\n",
+			"quilt from Windows", ".", map[string]string{"patches/series": "d\\a.patch\r\n", "patches/d/a.patch": plain},
+			"quilt d/a.patch:1:", "patches/series", "d\\a.patch\r\nnew.patch\r\n",
 		},
 		{
 			"electron", ".", map[string]string{
