@@ -1,170 +1,207 @@
-// Package journal changes several files of a folder together or not at all.
+// Package journal is the one way in which a series, a pin or a tree is changed.
 //
-// The new contents go into one file first. Once that is on disk the change has
-// happened, and whoever comes next calls [Folder.Finish] to complete it.
+// A [Journal] holds the lock of a folder, and changes several of its files
+// together or not at all. It first checks that each file is still what the
+// caller read, and it keeps a copy of what it replaces or removes.
+//
+// A change goes in three steps. The new files are staged, a record of the
+// change is put beside them, and the files are renamed into place. Once the
+// record is there the change has happened, and whoever opens the folder next
+// completes it.
 package journal
 
 import (
-	"bytes"
-	"crypto/sha256"
-	"encoding/json"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
+	"sync"
+	"time"
 
+	"pagelength/tools/base/lock"
 	"pagelength/tools/base/safefile"
 )
 
-// Name is the journal's file in the folder.
-const Name = ".crpatch-journal"
+const (
+	// projectMark is the file that makes a folder a project. All of a project's
+	// series and its pin share one journal, since a rebase changes them together.
+	projectMark = "chromium.version"
+	// ownPrefix starts the name of every file and folder that is crpatch's own.
+	ownPrefix = ".crpatch"
+)
 
-const formatVersion = 1
+// Patience is how long a run waits for another to release a folder.
+var Patience = 30 * time.Second
 
-// Folder is a folder whose files are changed through a journal.
-type Folder struct {
+// Options say who changes a folder.
+type Options struct {
+	// Work is the work folder, which gets the copies of what is replaced or
+	// removed. If it is empty, no copies are kept and nothing can be undone.
+	Work string
+	// Command is the verb and its arguments, such as "drop quiet-startup".
+	Command string
+	// Log is told when the run has to wait. It may be nil.
+	Log io.Writer
+}
+
+// Journal is a locked folder.
+type Journal struct {
+	// Root is the folder, as an absolute path without links.
 	Root string
-	// BeforeWrite, if set, runs before each write and removal. Tests die in it.
-	BeforeWrite func()
+
+	opts Options
+	// record and staging are the paths of a pending change.
+	record, staging string
+	// isTree is set if links are files to change, and not ways to other files.
+	isTree bool
+	unlock func()
+	// finished is the change that Open completed, if any.
+	finished *record
 }
 
-type record struct {
-	Version int              `json:"version"`
-	Files   map[string]entry `json:"files"`
+// held maps the roots that this process has locked to their journals.
+var held sync.Map
+
+// Open locks the project that holds dir, or else dir itself, which it makes if
+// need be. It completes the change of a run that was killed. Read the files
+// after Open, so that no other run can change them before the commit.
+func Open(dir string, opts Options) (*Journal, error) {
+	j, err := at(dir, opts)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := safefile.MakeFolder(j.Root); err != nil {
+		return nil, err
+	}
+	if err := j.acquire(lock.Folder, j.Root); err != nil {
+		return nil, err
+	}
+	held.Store(j.Root, j)
+	if err := j.finishVersion1(dir); err != nil {
+		j.Close()
+		return nil, err
+	}
+	return j, nil
 }
 
-type entry struct {
-	// Was is the digest of the content to replace. Data is null to remove the file.
-	Was  string `json:"was"`
-	Data []byte `json:"data"`
+// OpenTree is like [Open] for a source tree, whose lock and pending change lie
+// in its folder stateDir. The caller keeps its own copies.
+func OpenTree(root, stateDir string) (*Journal, error) {
+	root, err := realPath(root)
+	if err != nil {
+		return nil, err
+	}
+	state := filepath.Join(root, stateDir)
+	j := &Journal{Root: root, isTree: true}
+	j.record, j.staging = filepath.Join(state, "change"), filepath.Join(state, "staging")
+	folder, err := safefile.MakeFolder(state)
+	if err != nil {
+		return nil, fmt.Errorf("writing to the tree: %w", err)
+	}
+	if err := j.acquire(lock.Wait, filepath.Join(state, "lock")); err != nil {
+		return nil, err
+	}
+	safefile.GiveTo(filepath.Join(state, "lock"), folder)
+	return j, nil
 }
 
-// Digest identifies a file's content.
-func Digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
-
-func (f Folder) path(name string) string { return filepath.Join(f.Root, filepath.FromSlash(name)) }
-
-func (f Folder) pause() {
-	if f.BeforeWrite != nil {
-		f.BeforeWrite()
-	}
-}
-
-// Commit writes the files, by their paths from the root, and removes those whose
-// content is nil. A file that has the right content already is not touched.
-func (f Folder) Commit(files map[string][]byte) error {
-	r := record{formatVersion, map[string]entry{}}
-	for name, data := range files {
-		old, err := os.ReadFile(f.path(name))
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		if exists := err == nil; exists != (data != nil) || !bytes.Equal(old, data) {
-			r.Files[name] = entry{Digest(old), data}
-		}
-	}
-	if len(r.Files) == 0 {
-		return nil
-	}
-	if err := f.check(r); err != nil {
-		return err
-	}
-	data, err := json.Marshal(r)
+// Settle completes a killed change to dir, for a caller that only reads. It
+// takes the lock only if there is such a change.
+func Settle(dir string) error {
+	j, err := at(dir, Options{})
 	if err != nil {
 		return err
 	}
-	f.pause()
-	if err := safefile.Write(f.path(Name), data); err != nil {
-		return fmt.Errorf("nothing was changed in %s: %w", f.Root, err)
+	if open, ok := held.Load(j.Root); ok {
+		return open.(*Journal).finishVersion1(dir)
 	}
-	return f.carryOut(r)
+	if !exists(j.record) && len(j.version1Journals(dir)) == 0 {
+		return nil
+	}
+	if j, err = Open(dir, Options{}); err != nil {
+		return err
+	}
+	j.Close()
+	return nil
 }
 
-// check refuses names that lead out of the folder, by themselves or through a link.
-func (f Folder) check(r record) error {
-	for name := range r.Files {
-		if !filepath.IsLocal(filepath.FromSlash(name)) {
-			return fmt.Errorf("refused: %q lies outside %s", name, f.Root)
+// at returns the journal that is responsible for dir, not yet locked.
+func at(dir string, opts Options) (*Journal, error) {
+	root, err := realPath(dir)
+	if err != nil {
+		return nil, err
+	}
+	for above := root; above != filepath.Dir(above); above = filepath.Dir(above) {
+		if exists(filepath.Join(above, projectMark)) {
+			root = above
+			break
 		}
-		for part := filepath.FromSlash(name); part != "."; part = filepath.Dir(part) {
-			if info, err := os.Lstat(f.path(part)); err == nil && info.Mode()&fs.ModeSymlink != 0 {
-				return fmt.Errorf("refused: %s is a symbolic link, and writing %s would go through it", f.path(part), name)
-			}
+	}
+	j := &Journal{Root: root, opts: opts}
+	j.record, j.staging = j.path(ownPrefix+"-change"), j.path(ownPrefix+"-staging")
+	return j, nil
+}
+
+// acquire takes the lock, and completes a pending change.
+func (j *Journal) acquire(take func(context.Context, string, func()) (func(), error), path string) (err error) {
+	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	defer cancel()
+	j.unlock, err = take(ctx, path, func() {
+		if j.opts.Log != nil {
+			fmt.Fprintf(j.opts.Log, "Waiting for another crpatch that is working in %s\n", j.Root)
 		}
+	})
+	if errors.Is(err, lock.ErrBusy) {
+		return fmt.Errorf("another crpatch is working in %s; run this again when it has finished", j.Root)
+	}
+	if err != nil {
+		return err
+	}
+	if err := j.finish(); err != nil {
+		j.unlock()
+		return err
 	}
 	return nil
 }
 
-// Pending reports whether a change is waiting for Finish.
-func (f Folder) Pending() bool {
-	_, err := os.Lstat(f.path(Name))
+// Close releases the lock.
+func (j *Journal) Close() {
+	held.CompareAndDelete(j.Root, j)
+	j.unlock()
+}
+
+// Command returns the command that the journal was opened for.
+func (j *Journal) Command() string { return j.opts.Command }
+
+// Finished reports whether Open completed the change of a killed run, and
+// returns that run's command. A released journal of version 1 names none.
+func (j *Journal) Finished() (command string, ok bool) {
+	if j.finished == nil {
+		return "", false
+	}
+	return j.finished.Command, true
+}
+
+func (j *Journal) path(name string) string { return filepath.Join(j.Root, filepath.FromSlash(name)) }
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
 	return err == nil
 }
 
-// Finish completes a change that was cut short. It does nothing if there is none.
-func (f Folder) Finish() error {
-	f.sweep(Name)
-	data, err := os.ReadFile(f.path(Name))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
+// realPath returns an absolute path without links. Its end need not exist.
+func realPath(path string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return "", err
 	}
-	var r record
-	if json.Unmarshal(data, &r) != nil {
-		// It never was complete, so nothing followed it.
-		return os.Remove(f.path(Name))
+	resolved, err := filepath.EvalSymlinks(path)
+	if !errors.Is(err, fs.ErrNotExist) && !isNotFolder(err) || filepath.Dir(path) == path {
+		return resolved, err
 	}
-	if r.Version > formatVersion {
-		return fmt.Errorf("%s was left by a newer crpatch; run that one to finish its work", f.path(Name))
-	}
-	if err := f.check(r); err != nil {
-		return fmt.Errorf("%s: %w", f.path(Name), err)
-	}
-	for name, e := range r.Files {
-		f.sweep(name)
-		// Whatever someone has written there since is theirs to keep.
-		if now, err := os.ReadFile(f.path(name)); err == nil && Digest(now) != e.Was && !bytes.Equal(now, e.Data) {
-			if err := safefile.Write(f.path(name)+".edited", now); err != nil {
-				return err
-			}
-		}
-	}
-	return f.carryOut(r)
-}
-
-// sweep removes the temporary files that a killed write of name has left.
-func (f Folder) sweep(name string) {
-	dir, base := filepath.Split(f.path(name))
-	entries, _ := os.ReadDir(filepath.Clean(dir))
-	for _, e := range entries {
-		if rest, ok := strings.CutPrefix(e.Name(), "."+base+"."); ok && rest != "" && strings.Trim(rest, "0123456789") == "" {
-			os.Remove(filepath.Join(dir, e.Name()))
-		}
-	}
-}
-
-func (f Folder) carryOut(r record) error {
-	for _, name := range slices.Sorted(maps.Keys(r.Files)) {
-		f.pause()
-		var err error
-		if data := r.Files[name].Data; data != nil {
-			err = safefile.Write(f.path(name), data)
-		} else if err = os.Remove(f.path(name)); err == nil || errors.Is(err, fs.ErrNotExist) {
-			// Removing a folder fails, as it should, unless it is now empty.
-			for dir := filepath.Dir(filepath.FromSlash(name)); dir != "." && os.Remove(f.path(dir)) == nil; {
-				dir = filepath.Dir(dir)
-			}
-			err = nil
-		}
-		if err != nil {
-			return fmt.Errorf("%w; the change is recorded in %s, and the next run completes it", err, f.path(Name))
-		}
-	}
-	f.pause()
-	return os.Remove(f.path(Name))
+	parent, err := realPath(filepath.Dir(path))
+	return filepath.Join(parent, filepath.Base(path)), err
 }
