@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 )
 
@@ -23,7 +24,7 @@ func Load(dir string) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := finishSave(dir); err != nil {
+	if err := journal.Settle(dir); err != nil {
 		return nil, err
 	}
 	s, err := load(os.DirFS(dir), listFile)

@@ -2,28 +2,17 @@ package series
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io/fs"
 	"maps"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
-	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 )
-
-// journalName holds a save's files until all of them are in place.
-const journalName = ".crpatch-save"
-
-type journal struct {
-	Version int `json:"version"`
-	// Files maps a path to its new content, or to null if it is to go.
-	Files map[string][]byte `json:"files"`
-}
 
 // Remove takes a patch off the list. Save deletes its file.
 func (s *Series) Remove(e *Entry) {
@@ -112,106 +101,89 @@ func (s *Series) Replaced() map[string][]byte {
 	return old
 }
 
-// Save writes the changes to the series' folder. If it is killed, either
-// nothing has changed or the next Load completes it.
-func (s *Series) Save() error {
+// Writes settles the series, and returns all of its files for a journal. Those
+// that need no change are among them, so that the journal checks them too.
+func (s *Series) Writes() ([]journal.Write, error) {
 	if s.Dir == "" {
-		return errors.New("this series was not loaded from a folder, so it cannot be saved")
+		return nil, errors.New("this series was not loaded from a folder, so it cannot be saved")
 	}
 	if _, err := s.Settle(); err != nil {
-		return err
+		return nil, err
 	}
-	changes := s.Changes()
-	if len(changes) == 0 {
-		return nil
-	}
-	for name := range changes {
-		now, err := os.ReadFile(filepath.Join(s.Dir, name))
-		if err == nil && !bytes.Equal(now, s.stored[name]) {
-			return fmt.Errorf("not overwriting %s, which is not what this command read; move it away or run the command again", filepath.Join(s.Dir, name))
+	return s.writes(s.Dir, s.stored), nil
+}
+
+// writes returns what turns the old files in dir into the series.
+func (s *Series) writes(dir string, old map[string][]byte) []journal.Write {
+	files, executable := s.Files(), s.Executables()
+	names := slices.AppendSeq(slices.Collect(maps.Keys(files)), maps.Keys(old))
+	slices.Sort(names)
+	var writes []journal.Write
+	for _, name := range slices.Compact(names) {
+		w := journal.Write{Path: filepath.Join(dir, filepath.FromSlash(name)), Old: old[name], Within: dir}
+		if data, stays := files[name]; stays {
+			w.New = append([]byte{}, data...)
 		}
+		if executable[name] {
+			w.Kind = journal.Executable
+		} else if s.executable[name] {
+			w.Kind = journal.Plain
+		}
+		// The folder src stays when its last file goes, to take the next new file.
+		if src := s.Src(); src != nil && strings.HasPrefix(name, src.File+"/") {
+			w.Within = filepath.Join(dir, filepath.FromSlash(src.File))
+		}
+		writes = append(writes, w)
 	}
-	data, err := json.Marshal(journal{Version: 1, Files: changes})
+	return writes
+}
+
+// SaveTo writes the changes through the journal of the series' folder. It fails,
+// and changes nothing, if any file of the series is no longer what was loaded.
+func (s *Series) SaveTo(j *journal.Journal) (*journal.Result, error) {
+	writes, err := s.Writes()
+	if err != nil {
+		return nil, err
+	}
+	result, err := j.Commit(writes)
+	if err != nil {
+		return nil, err
+	}
+	s.stored, s.executable = s.Files(), s.Executables()
+	return result, nil
+}
+
+// Save is [Series.SaveTo] for a caller that holds no journal. It keeps no copies.
+func (s *Series) Save() error {
+	j, err := journal.Open(s.Dir, journal.Options{})
 	if err != nil {
 		return err
 	}
-	if err := safefile.Write(filepath.Join(s.Dir, journalName), data); err != nil {
-		return fmt.Errorf("saving the series, which is unchanged: %w", err)
-	}
-	s.stored, s.executable = s.Files(), s.Executables()
-	if err := finishSave(s.Dir); err != nil {
-		return err
-	}
-	return s.setModes(s.Dir)
+	defer j.Close()
+	_, err = s.SaveTo(j)
+	return err
 }
 
-func (s *Series) setModes(dir string) error {
-	for name, executable := range s.Executables() {
-		name = filepath.Join(dir, filepath.FromSlash(name))
-		info, err := os.Stat(name)
-		if err != nil {
-			return err
-		}
-		if (info.Mode()&0o100 != 0) == executable {
-			continue
-		}
-		mode := info.Mode().Perm() &^ 0o111
-		if executable {
-			mode |= mode & 0o444 >> 2
-		}
-		if err := os.Chmod(name, mode); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// CopyTo writes the whole series into another folder.
+// CopyTo writes the whole series into a folder that has none of its files.
 func (s *Series) CopyTo(dir string) error {
-	if err := writeAll(dir, s.Files()); err != nil {
+	j, err := journal.Open(dir, journal.Options{})
+	if err != nil {
 		return err
 	}
-	return s.setModes(dir)
+	defer j.Close()
+	_, err = j.Commit(s.writes(dir, nil))
+	return err
 }
 
-// finishSave carries out the journal in dir, if there is one.
-func finishSave(dir string) error {
-	name := filepath.Join(dir, journalName)
-	data, err := os.ReadFile(name)
+// Lock opens the journal of the series that [Load] finds at name, which need
+// not exist yet.
+func Lock(name string, opts journal.Options) (*journal.Journal, error) {
+	dir, _, err := locate(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
+		return journal.Open(name, opts)
 	}
-	// A journal that does not parse was never complete, so nothing followed it.
-	if j := (journal{}); json.Unmarshal(data, &j) == nil {
-		if j.Version > 1 {
-			return fmt.Errorf("%s was left by a newer crpatch; run that one to finish saving the series", name)
-		}
-		if err := writeAll(dir, j.Files); err != nil {
-			return fmt.Errorf("saving the series: %w; the next command finishes it", err)
-		}
+	if err != nil {
+		return nil, err
 	}
-	// Another command that loaded the series meanwhile may have been first.
-	if err := os.Remove(name); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return nil
-}
-
-func writeAll(dir string, files map[string][]byte) error {
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if err := diff.CheckPath(name); err != nil {
-			return err
-		}
-		target := filepath.Join(dir, filepath.FromSlash(name))
-		if files[name] != nil {
-			if err := safefile.Write(target, files[name]); err != nil {
-				return err
-			}
-		} else if err := os.Remove(target); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
+	return journal.Open(dir, opts)
 }

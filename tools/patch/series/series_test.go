@@ -20,12 +20,11 @@ const (
 )
 
 func write(t *testing.T, files map[string]string) string {
-	t.Helper()
-	dir, data := t.TempDir(), map[string][]byte{}
+	dir, fsys := t.TempDir(), fstest.MapFS{}
 	for name, text := range files {
-		data[name] = []byte(text)
+		fsys[name] = &fstest.MapFile{Data: []byte(text)}
 	}
-	if err := writeAll(dir, data); err != nil {
+	if err := os.CopyFS(dir, fsys); err != nil {
 		t.Fatal(err)
 	}
 	return dir
@@ -152,12 +151,16 @@ func TestLoadRefuses(t *testing.T) {
 
 func TestLoadFinishesAKilledSave(t *testing.T) {
 	// A journal of version 1: the list becomes "b\n", b is "new" and a goes.
-	dir := write(t, map[string]string{"series": "a\n", "a": plain, journalName: `{"version":1,"files":{"series":"Ygo=","b":"bmV3","a":null}}`})
+	dir := write(t, map[string]string{"series": "a\n", "a": plain})
+	journal := `{"version":1,"files":{"series":"Ygo=","b":"bmV3","a":null}}`
+	if err := os.WriteFile(filepath.Join(dir, ".crpatch-save"), []byte(journal), 0o666); err != nil {
+		t.Fatal(err)
+	}
 	s := mustLoad(t, dir)
 	if left, _ := os.ReadDir(dir); describe(s) != "quilt b:1:" || string(s.Entries[0].Data) != "new" || len(left) != 2 {
 		t.Errorf("got %q in %v", describe(s), left)
 	}
-	if _, err := Load(write(t, map[string]string{"series": "", journalName: `{"version":2}`})); err == nil {
+	if _, err := Load(write(t, map[string]string{"series": "", ".crpatch-save": `{"version":2}`})); err == nil {
 		t.Error("a newer journal was accepted")
 	}
 }
