@@ -8,93 +8,125 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 
+	"pagelength/tools/base/command"
 	"pagelength/tools/build"
 	"pagelength/tools/build/gtest"
 	"pagelength/tools/project"
+	"pagelength/tools/source"
 )
 
 // Options chooses the tests.
 type Options struct {
 	Profile string
-	// Targets holds the GN labels of test programs. It defaults to the
-	// project's "tests".
+	// Targets holds the GN labels of test programs. It defaults to the project's "tests".
 	Targets []string
 	// Filter is a --gtest_filter.
 	Filter string
-	// Log takes progress and results as text.
-	Log io.Writer
+	// Log takes the build's progress, and GoLog the output of the Go tests.
+	Log, GoLog io.Writer
+}
+
+// Result is the outcome of a run.
+type Result struct {
+	OK bool `json:"ok"`
+	// Results has an entry for each Chromium test program.
+	Results []*gtest.Result `json:"results"`
+	// Skipped says what could not run, and why.
+	Skipped string `json:"skipped,omitempty"`
+}
+
+// Summarize writes the result for people.
+func (r *Result) Summarize(w io.Writer) {
+	for _, result := range r.Results {
+		result.WriteText(w)
+	}
+	if r.Skipped != "" {
+		fmt.Fprintln(w, "skipped:", r.Skipped)
+	}
+}
+
+// Run builds and runs Chromium test programs beside a finished browser. If the project is
+// a Go module and the options choose no tests, it then runs the module's tests, which drive
+// that browser. Those need no finished build: without one, they drive a stock browser.
+// Failed tests give both a result and an error.
+func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
+	withGo := len(opts.Targets) == 0 && opts.Filter == "" && source.Exists(filepath.Join(p.Dir, "go.mod"))
+	result := &Result{Results: []*gtest.Result{}}
+
+	built, err := build.Finished(p, opts.Profile)
+	if _, unfinished := errors.AsType[*build.UnfinishedError](err); unfinished && withGo {
+		result.Skipped = fmt.Sprintf("the C++ unit tests and every test of the patched browser, because %v", err)
+		err = goTests(ctx, p, opts.GoLog)
+		result.OK = err == nil
+		return result, err
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	if len(opts.Targets) == 0 {
+		opts.Targets = p.Settings.Tests
+	}
+	if len(opts.Targets) == 0 && !withGo {
+		return nil, fmt.Errorf(`no tests are named; give a GN label, or list some as "tests" in %s`, project.SettingsFile)
+	}
+	var failures error
+	if len(opts.Targets) > 0 {
+		failures = result.runUnits(ctx, p, opts)
+	}
+	if withGo {
+		failures = errors.Join(failures, goTests(ctx, p, opts.GoLog, "CRPATCH_BUILT_BROWSER="+built.Browser))
+	} else if len(result.Results) == 0 {
+		return nil, failures
+	}
+	result.OK = failures == nil
+	return result, failures
 }
 
 // resultsDir returns the folder for JUnit files.
 func resultsDir(p *project.Project) string { return filepath.Join(p.Dir, "results") }
 
-// Units builds Chromium test programs beside a finished browser, and runs them.
-// Failed tests give both results and an error.
-func Units(ctx context.Context, p *project.Project, opts Options) ([]*gtest.Result, error) {
-	if _, err := build.Finished(p, opts.Profile); err != nil {
-		return nil, err
-	}
-	if len(opts.Targets) == 0 {
-		if opts.Targets = p.Settings.Tests; len(opts.Targets) == 0 {
-			return nil, fmt.Errorf(`no tests are named; give a GN label, or list some as "tests" in %s`, project.SettingsFile)
-		}
-	}
+// runUnits builds the test programs and runs every one, whichever fail.
+func (r *Result) runUnits(ctx context.Context, p *project.Project, opts Options) error {
 	expected, err := gtest.LoadExpectations(filepath.Join(p.Dir, "testing", "expected-failures.txt"))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	built, err := build.Run(ctx, p, build.Options{Profile: opts.Profile, Targets: opts.Targets, Log: opts.Log})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var results []*gtest.Result
-	var failures error
+	var failures []error
 	for _, label := range built.Targets {
 		_, name, _ := strings.Cut(label, ":")
 		result, err := gtest.Run(ctx, gtest.Options{Binary: built.Program(name), Filter: opts.Filter, Expected: expected})
-		if err == nil {
-			results = append(results, result)
-			err = errors.Join(result.Err(), result.SaveJUnit(filepath.Join(resultsDir(p), name+".xml")))
+		if err != nil {
+			failures = append(failures, err)
+			continue
 		}
-		failures = errors.Join(failures, err)
+		r.Results = append(r.Results, result)
+		failures = append(failures, result.Err(), result.SaveJUnit(filepath.Join(resultsDir(p), name+".xml")))
 	}
-	return results, failures
-}
-
-// All runs the unit tests, and then the Go tests of the module in the project's
-// folder, which drive the built browser. With no finished build it says what it
-// skips, and the Go tests drive a stock browser. With Targets, it runs only those.
-func All(ctx context.Context, p *project.Project, opts Options) error {
-	built, err := build.Finished(p, opts.Profile)
-	if _, unfinished := errors.AsType[*build.UnfinishedError](err); unfinished && len(opts.Targets) == 0 {
-		defer fmt.Fprintf(opts.Log, "skipped: the C++ unit tests and every test of the patched browser, because %v\n", err)
-		return goTests(ctx, p, opts.Log)
-	} else if err != nil {
-		return err
-	}
-	results, err := Units(ctx, p, opts)
-	for _, result := range results {
-		result.WriteText(opts.Log)
-	}
-	if len(opts.Targets) > 0 {
-		return err
-	}
-	return errors.Join(err, goTests(ctx, p, opts.Log, "CRPATCH_BUILT_BROWSER="+built.Browser))
+	return errors.Join(failures...)
 }
 
 func goTests(ctx context.Context, p *project.Project, log io.Writer, env ...string) error {
 	if err := os.MkdirAll(resultsDir(p), 0o777); err != nil {
 		return err
 	}
-	// No result is taken from Go's cache, which cannot see a browser change.
-	cmd := exec.CommandContext(ctx, "go", "tool", "gotestsum", "--junitfile", filepath.Join(resultsDir(p), "go.xml"),
-		"--", "-count=1", "-timeout=2h", "./...")
-	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = p.Dir, append(os.Environ(), env...), log, log
-	if err := cmd.Run(); err != nil {
+	// No result is taken from Go's cache, which cannot see that the browser has changed.
+	args := []string{"-count=1", "-timeout=2h", "./..."}
+	run := command.Runner{Dir: p.Dir, Env: env}
+	// "go tool -n" fails unless the module lists the tool. Only gotestsum writes JUnit XML.
+	if _, err := run.Output(ctx, "go", "tool", "-n", "gotestsum"); err == nil {
+		args = append([]string{"tool", "gotestsum", "--junitfile", filepath.Join(resultsDir(p), "go.xml"), "--"}, args...)
+	} else {
+		args = append([]string{"test"}, args...)
+	}
+	if err := run.Run(ctx, log, "go", args...); err != nil {
 		return fmt.Errorf("the Go tests failed: %w", err)
 	}
 	return nil
