@@ -88,7 +88,7 @@ func (b *builder) runNinja(ctx context.Context, args ...string) error {
 		args = append(args, "-k", "0")
 	}
 	command := ninja.Command{
-		Program: []string{b.toolchain.Ninja}, Dir: b.result.Out, Env: b.toolchain.Env,
+		Program: []string{b.toolchain.Ninja}, Dir: b.result.Out, Env: b.toolchain.Env, Root: b.toolchain.Root,
 		Args: slices.Concat(args, []string{"-j", strconv.Itoa(b.jobs())}, ninjaTargets(b.result.Targets)),
 	}
 	pending, err := command.Pending(ctx)

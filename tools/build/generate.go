@@ -1,18 +1,19 @@
 package build
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"pagelength/tools/base/command"
 	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/batch"
 	"pagelength/tools/source"
@@ -101,11 +102,18 @@ func (b *builder) runGN(ctx context.Context, state *generated, main, extras []st
 		}
 	}
 	out := "//out/" + b.profile.Name
-	cmd := exec.CommandContext(ctx, b.toolchain.GN, "gen", out, "--root-target="+out+"/root", "--root-pattern="+out+"/root:root")
-	cmd.Dir, cmd.Env = b.project.Tree(), append(os.Environ(), b.toolchain.Env...)
-	output, err := cmd.CombinedOutput()
+	run := command.Runner{Dir: b.project.Tree(), Env: b.toolchain.Env, Root: b.toolchain.Root}
+	var printed bytes.Buffer
+	err = run.Run(ctx, &printed, b.toolchain.GN, "gen", out, "--root-target="+out+"/root", "--root-pattern="+out+"/root:root")
+	output := printed.Bytes()
 	if err != nil {
 		return fmt.Errorf("gn gen failed (%w); mend the argument, label or file that it names, and run this again:\n%s", err, output)
+	}
+	if pre := b.toolchain.PreGen; pre != nil {
+		run.Dir = b.result.Out
+		if _, err := run.Output(ctx, pre.Hook[0], pre.Hook[1:]...); err != nil {
+			return err
+		}
 	}
 	// GN names only one unused argument, so a misspelt one of the user's can hide.
 	if m := unusedArg.FindSubmatch(output); m != nil && slices.ContainsFunc(b.ownArgs(), func(arg string) bool { return argName(arg) == string(m[1]) }) {

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/rootfs"
 	"pagelength/tools/source/pin"
 )
 
@@ -37,7 +38,7 @@ type Source interface {
 	Base(ctx context.Context, log io.Writer) (fs.FS, error)
 	// Checkout makes the tree.
 	Checkout(ctx context.Context, log io.Writer) error
-	// SetUp readies the host and the patched tree for a build. Once done it
+	// SetUp readies the toolchain and the patched tree for a build. Once done it
 	// takes under a second and uses no network.
 	SetUp(ctx context.Context, want Want, log io.Writer) (*Toolchain, error)
 }
@@ -117,6 +118,22 @@ type Toolchain struct {
 	Args []string `json:"args"`
 	// Versions maps a tool's name to its version, for a provenance statement.
 	Versions map[string]string `json:"versions"`
+	// Root is the system that GN, Ninja and the built programs run in. The zero
+	// value is the host.
+	Root rootfs.Root `json:"root,omitzero"`
+	// PreGen is set if the source brings the outputs of some build steps with it.
+	PreGen *PreGen `json:"-"`
+}
+
+// PreGen describes build steps that copy a file made elsewhere, and so ignore their inputs.
+type PreGen struct {
+	// Hook is the command that turns those steps into copies. It runs in the
+	// build folder after every gn gen.
+	Hook []string
+	// Mark is a word that the command of each such step then has.
+	Mark string
+	// Folders hold the ready files, each under its path in the build folder.
+	Folders []string
 }
 
 // Config is what a source is made from. Its paths are absolute.

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"pagelength/tools/base/rootfs"
 )
 
 const (
@@ -30,6 +32,8 @@ type Runner struct {
 	Env []string
 	// Stdin may be nil.
 	Stdin io.Reader
+	// Root is the system that the program runs in. The zero value is the host.
+	Root rootfs.Root
 }
 
 // Output runs a program and returns what it printed. An error holds the end of
@@ -63,6 +67,7 @@ func (r Runner) run(ctx context.Context, stdout, stderr io.Writer, program strin
 		return nil
 	}
 	cmd.WaitDelay = patience
+	r.Root.Enter(cmd)
 	err := cmd.Run()
 	switch {
 	case err == nil || errors.Is(err, exec.ErrWaitDelay):

@@ -3,22 +3,10 @@ package ninja
 import (
 	"fmt"
 	"os"
-	"os/exec"
-	"runtime"
 	"strconv"
 	"strings"
-	"syscall"
 	"time"
 )
-
-// endWithUs stops Ninja if this process is killed. Left running, it would race
-// the next build. The signal follows the starting thread, which must therefore
-// live until the returned function is called.
-func endWithUs(cmd *exec.Cmd) func() {
-	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGTERM}
-	runtime.LockOSThread()
-	return runtime.UnlockOSThread
-}
 
 // reapedCPU returns the CPU time of the finished children of process pid.
 func reapedCPU(pid int) time.Duration {

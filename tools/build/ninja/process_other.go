@@ -2,11 +2,6 @@
 
 package ninja
 
-import (
-	"os/exec"
-	"time"
-)
-
-func endWithUs(*exec.Cmd) func() { return func() {} }
+import "time"
 
 func reapedCPU(int) time.Duration { return 0 }

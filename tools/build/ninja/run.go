@@ -12,6 +12,9 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"pagelength/tools/base/command"
+	"pagelength/tools/base/rootfs"
 )
 
 // statusMark starts each line in which Ninja names a finished step.
@@ -25,6 +28,8 @@ type Command struct {
 	// Env is added to this process's environment.
 	Env  []string
 	Args []string
+	// Root is the system that Ninja and its commands run in.
+	Root rootfs.Root
 }
 
 // Line is a line of Ninja's output.
@@ -69,7 +74,8 @@ func (c Command) Run(ctx context.Context, each func(Line)) error {
 		return err
 	}
 	cmd.Stderr = cmd.Stdout
-	defer endWithUs(cmd)()
+	defer command.EndWithUs(cmd)()
+	c.Root.Enter(cmd)
 	if err := cmd.Start(); err != nil {
 		return err
 	}

@@ -1,5 +1,6 @@
-// Package debian takes Chromium from Debian 12's source package, and builds it
-// with Debian's compilers and libraries. It needs no host but an apt mirror.
+// Package debian takes Chromium from Debian's source package, and builds it with
+// Debian 12's compilers and libraries, in a private root in the work folder. It
+// needs no host but a Debian mirror, and installs nothing on this one.
 package debian
 
 import (
@@ -7,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,8 +15,10 @@ import (
 	"strings"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/rootfs"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
+	"pagelength/tools/source/debian/mirror"
 	"pagelength/tools/source/fetch"
 )
 
@@ -34,22 +36,23 @@ func (*Source) Name() string { return Name }
 
 // Suits implements [source.Source].
 func (*Source) Suits(h host.Info) error {
-	if h.IsDebian12() {
-		return nil
+	if h.OS != "linux" || h.Arch != "amd64" {
+		return fmt.Errorf("the debian source builds only on Linux on amd64, and this host is %s; set CRPATCH_SOURCE=gclient", h)
 	}
-	other := "gclient"
-	if h.OS == "linux" {
-		other = "official"
-	}
-	return fmt.Errorf("the debian source builds only on Debian 12, and this host is %s; set CRPATCH_SOURCE=%s, or build in a debian:12 container", h, other)
+	return rootfs.Check()
 }
 
-// Disk implements [source.Source]. Version 150 unpacks to 7 GiB of disk blocks.
+// Disk implements [source.Source]. The tree takes up to 7 GiB of disk blocks,
+// the root 2 GiB, and the downloads the rest.
 func (s *Source) Disk() uint64 {
 	if source.Exists(filepath.Join(s.config.Downloads(), s.origName(""))) {
-		return 8 * host.GiB
+		return 10 * host.GiB
 	}
-	return 9 * host.GiB
+	return 11 * host.GiB
+}
+
+func (s *Source) mirrors(log io.Writer) *mirror.Mirrors {
+	return &mirror.Mirrors{Own: s.config.Mirrors, Snapshot: s.config.Remote("debian-snapshot", mirror.Snapshot), Log: log}
 }
 
 // origName names upstream's tarball, or a further one that unpacks into the
@@ -72,39 +75,21 @@ func (s *Source) fetch(ctx context.Context, name, key string, log io.Writer) (*a
 	if err != nil {
 		return nil, err
 	}
-	a, err := s.fromPool(ctx, "c/chromium", name, digest, log)
+	version := s.config.Pin.Version + "-" + s.config.Pin.Get(Name+".revision")
+	a, err := s.fetchSource(ctx, mirror.SourceFile{Package: "chromium", Version: version, Name: name, SHA256: digest}, log)
 	if errors.Is(err, fetch.ErrNotFound) {
-		err = fmt.Errorf("%w\nDebian drops a version from its mirrors when a newer one replaces it. Move to a current one with 'crpatch rebase' "+
-			"('crpatch pin --list' names them), or set CRPATCH_MIRROR to a dated mirror of Debian's snapshot archive, or to a folder that holds the file", err)
+		return nil, fmt.Errorf("%w\nNeither a mirror nor Debian's snapshot archive has it. Move to a current version with "+
+			"'crpatch update', or set CRPATCH_MIRROR to a folder that holds the file", err)
 	}
 	return a, err
 }
 
-var errNoMirror = errors.New("this host's apt has no Debian 12 mirror; set CRPATCH_MIRROR to the URL of a Debian mirror, or to a folder that holds the source package")
-
-// fromPool downloads a file of Debian's archive: from the mirrors in the
-// settings, then from those of the host's apt.
-func (s *Source) fromPool(ctx context.Context, dir, name, digest string, log io.Writer) (*archive.Archive, error) {
-	file := fetch.File{Name: name, SHA256: digest}
-	paths := []string{"pool/main/" + dir + "/" + name, "pool/updates/main/" + dir + "/" + name}
-	get := func(from []fetch.Place) (string, error) {
-		file.From = from
-		return fetch.Get(ctx, s.config.Downloads(), file, log)
-	}
-	// The first try has no places: a cached file must not need apt.
-	path, err := get(nil)
-	if err != nil {
-		places := fetch.In(s.config.Mirrors, append([]string{name}, paths...)...)
-		places = append(places, s.apt().places(ctx, paths[0], paths[1], log)...)
-		if len(places) == 0 && errors.Is(err, fetch.ErrNotFound) {
-			return nil, fmt.Errorf("cannot download %s: %w", name, errNoMirror)
-		}
-		path, err = get(places)
-	}
+func (s *Source) fetchSource(ctx context.Context, file mirror.SourceFile, log io.Writer) (*archive.Archive, error) {
+	path, err := s.mirrors(log).GetSource(ctx, s.config.Downloads(), file)
 	if err != nil {
 		return nil, err
 	}
-	return &archive.Archive{Path: path, Strip: 1, SHA256: digest}, nil
+	return &archive.Archive{Path: path, Strip: 1, SHA256: file.SHA256}, nil
 }
 
 // Pristine implements [source.Source].
@@ -114,18 +99,6 @@ func (s *Source) Pristine(ctx context.Context, log io.Writer) (source.Snapshot, 
 		return nil, err
 	}
 	return orig, nil
-}
-
-// Base implements [source.Source].
-func (s *Source) Base(ctx context.Context, log io.Writer) (fs.FS, error) {
-	if dir := filepath.Join(s.config.Tree, "debian", "patches"); source.Exists(dir) {
-		return os.DirFS(dir), nil
-	}
-	packaging, err := s.packaging(ctx, log)
-	if err != nil {
-		return nil, err
-	}
-	return packaging.Folder(ctx, "patches")
 }
 
 // Checkout implements [source.Source]. It lays the tree out as dpkg-source does,

@@ -8,111 +8,62 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 
-	"golang.org/x/sync/errgroup"
-
+	"pagelength/tools/base/command"
 	"pagelength/tools/source"
-	"pagelength/tools/source/archive"
+	"pagelength/tools/source/debian/mirror"
 	"pagelength/tools/source/fetch"
 )
 
-// Debian 12's gn lacks --root-pattern, so we build Debian 13's from its source,
-// which is in the pool of the same mirrors.
-const (
-	gnVersion = "0.0~git20250430.487f835"
-	gnSHA256  = "89ce1537ed5aead6cbb4fb7ba377d48b9bd9de1da9ba2cea2c71c65cfea17078"
-)
+// Debian 12's gn lacks --root-pattern. Where a tree has no gn of its own, we
+// build Debian 13's from its source, which is in the pool of the same mirrors.
+const poolGNVersion = "0.0~git20250430.487f835"
 
-var (
-	// gnUnused matches tests, other systems' code, and files that gn does not link.
-	gnUnused = regexp.MustCompile(`unittest|/test[_/]|/win/|_win\.cc|json_value_converter|utf_offset_string|file_util_linux`)
-	// gnPlaced gives a unit to each file whose local names clash with another's.
-	gnPlaced = map[string]int{
-		"gn/function_filter.cc": 0, "gn/function_filter_labels.cc": 2,
-		"gn/ninja_c_binary_target_writer.cc": 0, "gn/ninja_rust_binary_target_writer.cc": 1, "gn/ninja_binary_target_writer.cc": 2,
-	}
-)
-
-// gn returns the path of a gn that works, and builds one first if need be.
-func (s *Source) gn(ctx context.Context, compiler string, log io.Writer) (string, error) {
-	if gn := os.Getenv(source.GNVariable); gn != "" {
-		return filepath.Abs(gn)
-	}
-	dir := filepath.Join(s.config.Work, "tools", "gn-"+gnVersion)
-	gn := filepath.Join(dir, "gn")
-	if source.Exists(gn) {
-		return gn, nil
-	}
-	unlock, err := source.Await(ctx, dir, log)
-	if err != nil {
-		return "", err
-	}
-	defer unlock()
-	if source.Exists(gn) {
-		return gn, nil
-	}
-	tarball, err := s.fromPool(ctx, "g/generate-ninja", "generate-ninja_"+gnVersion+".orig.tar.gz", gnSHA256, log)
-	if errors.Is(err, fetch.ErrNotFound) {
-		return "", fmt.Errorf("%w\nUse a mirror that carries Debian 13 too, or set %s to a gn of 2025 or later", err, source.GNVariable)
-	} else if err != nil {
-		return "", err
-	}
-	fmt.Fprintln(log, "building gn, once")
-	if err := os.RemoveAll(dir); err != nil {
-		return "", err
-	}
-	return gn, archive.Stage(dir, func(staging string) error { return buildGN(ctx, tarball, compiler, staging) })
+var poolGN = mirror.SourceFile{
+	Package: "generate-ninja",
+	Version: poolGNVersion + "-1",
+	Name:    "generate-ninja_" + poolGNVersion + ".orig.tar.gz",
+	SHA256:  "89ce1537ed5aead6cbb4fb7ba377d48b9bd9de1da9ba2cea2c71c65cfea17078",
 }
 
-// buildGN compiles the 200 files as three units, which parse the standard
-// library's headers three times and not 200.
-func buildGN(ctx context.Context, tarball *archive.Archive, compiler, dir string) error {
-	run := source.Runner{Dir: filepath.Join(dir, "source")}
-	if err := tarball.Unpack(ctx, run.Dir); err != nil {
-		return err
+var commitPosition = regexp.MustCompile(`LAST_COMMIT_POSITION_NUM (\d+)`)
+
+// gn returns the path and the version of a gn that suits the tree, and builds it first if need be.
+func (s *Source) gn(ctx context.Context, run command.Runner, cxx string, log io.Writer) (path, version string, err error) {
+	if own := os.Getenv(source.GNVariable); own != "" {
+		path, err = filepath.Abs(own)
+		return path, "from " + source.GNVariable, err
 	}
-	names, err := tarball.Names(ctx)
-	if err != nil {
-		return err
+	sources := filepath.Join(s.config.Tree, "tools", "gn")
+	header, _ := os.ReadFile(filepath.Join(sources, "bootstrap", "last_commit_position.h"))
+	inTree := commitPosition.FindSubmatch(header)
+	if version = poolGNVersion; inTree != nil {
+		version = string(inTree[1])
 	}
-	var files []string
-	for _, name := range names {
-		if file, ok := strings.CutPrefix(name, "src/"); ok && strings.HasSuffix(name, ".cc") && !gnUnused.MatchString(name) {
-			files = append(files, file)
+	dir := filepath.Join(s.config.Work, "tools", "gn-"+version)
+	err = makeShared(ctx, dir, log, func(staging string) error {
+		fmt.Fprintln(log, "building gn, once")
+		run.Dir = filepath.Join(staging, "build")
+		if inTree == nil {
+			sources = filepath.Join(run.Dir, "source")
+			if err := s.unpackPoolGN(ctx, sources, log); err != nil {
+				return err
+			}
 		}
-	}
-	var units [3][]string
-	for i, file := range files {
-		unit, placed := gnPlaced[file]
-		if !placed {
-			unit = 2 * i / len(files)
-		}
-		units[unit] = append(units[unit], file)
-	}
-	// The tarball has no git history to count commits in.
-	header := fmt.Sprintf("#define LAST_COMMIT_POSITION_NUM 0\n#define LAST_COMMIT_POSITION %q\n", gnVersion)
-	if err := os.WriteFile(filepath.Join(run.Dir, "last_commit_position.h"), []byte(header), 0o666); err != nil {
-		return err
-	}
-	link := []string{"-o", filepath.Join(dir, "gn"), "-pthread", "-s"}
-	group, groupCtx := errgroup.WithContext(ctx)
-	for i, unit := range units {
-		object := fmt.Sprintf("unit%d.o", i)
-		link = append(link, object)
-		compile := run
-		compile.Stdin = strings.NewReader(`#include "` + strings.Join(unit, "\"\n#include \"") + "\"\n")
-		group.Go(func() error {
-			_, err := compile.Output(groupCtx, compiler, "-x", "c++", "-c", "-", "-o", object, "-std=c++20", "-O1", "-w", "-DNDEBUG",
-				"-D_FILE_OFFSET_BITS=64", "-fno-exceptions", "-fno-rtti", "-pthread", "-Isrc", "-I.")
+		if err := buildGN(ctx, run, cxx, sources, version); err != nil {
 			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+		}
+		return errors.Join(os.Rename(filepath.Join(run.Dir, "gn"), filepath.Join(staging, "gn")), os.RemoveAll(run.Dir))
+	})
+	return filepath.Join(dir, "gn"), version, err
+}
+
+func (s *Source) unpackPoolGN(ctx context.Context, dir string, log io.Writer) error {
+	tarball, err := s.fetchSource(ctx, poolGN, log)
+	if errors.Is(err, fetch.ErrNotFound) {
+		return fmt.Errorf("%w\nUse a mirror that carries Debian 13 too, or set %s to a gn of 2025 or later", err, source.GNVariable)
+	} else if err != nil {
 		return err
 	}
-	if _, err := run.Output(ctx, compiler, link...); err != nil {
-		return err
-	}
-	return os.RemoveAll(run.Dir)
+	return tarball.Unpack(ctx, dir)
 }

@@ -2,17 +2,27 @@ package debian
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"pagelength/tools/base/safefile"
-	"pagelength/tools/source"
+	"pault.ag/go/debian/control"
+
+	"pagelength/tools/source/debian/mirror"
 	"pagelength/tools/source/fetch"
 	"pagelength/tools/source/pin"
+)
+
+var (
+	// rootSuites hold Debian 12, which is the root's system and so the oldest
+	// that the browser runs on. The security suite has the newer versions.
+	rootSuites = []string{"bookworm-security", "bookworm"}
+	// laterSuites have the same versions, packaged for Debian 13. That packaging
+	// stands in where a mirror lacks Debian 12's.
+	laterSuites = []string{"trixie-security"}
 )
 
 // sourcePackage is one version in a mirror's signed list of sources.
@@ -24,7 +34,7 @@ type sourcePackage struct {
 
 // Versions implements [source.Lister].
 func (s *Source) Versions(ctx context.Context, log io.Writer) ([]string, error) {
-	packages, err := s.list(ctx, log)
+	packages, err := s.list(ctx, rootSuites, log)
 	return versionsOf(packages), err
 }
 
@@ -37,112 +47,101 @@ func versionsOf(packages []sourcePackage) []string {
 	return slices.Compact(versions)
 }
 
-// Resolve implements [source.Source]. The digests come from a list whose
-// signature apt has verified.
+// Resolve implements [source.Source]. The digests come from a list that Debian
+// has signed. It takes the first packaging that a mirror really serves.
 func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string, error) {
-	packages, err := s.list(ctx, log)
-	if err != nil {
-		return nil, err
-	}
-	return entriesFor(packages, s.config.Pin.Version, s.config.Pin.Get(Name+".revision"))
-}
-
-// entriesFor prefers the pinned revision, and else takes the last listed, since
-// the security suite comes last.
-func entriesFor(packages []sourcePackage, version, revision string) (map[string]string, error) {
-	var found *sourcePackage
-	for _, p := range packages {
-		if p.version == version && (found == nil || found.revision != revision) {
-			found = &p
+	var listed []sourcePackage
+	for _, suites := range [][]string{rootSuites, laterSuites} {
+		packages, err := s.list(ctx, suites, log)
+		if err != nil && listed == nil {
+			return nil, err
+		}
+		listed = append(listed, packages...)
+		for _, p := range s.candidates(packages) {
+			_, err := s.mirrors(log).GetSourceFromMirror(ctx, s.config.Downloads(), p.packaging())
+			if !errors.Is(err, fetch.ErrNotFound) {
+				return p.entries(), err
+			}
 		}
 	}
-	if found == nil {
-		return nil, fmt.Errorf("the Debian 12 mirrors have no Chromium %s, only %s; take one of those, or set CRPATCH_SOURCE=official, which has every release",
-			version, strings.Join(versionsOf(packages), " and "))
+	// What no mirror serves may still be in the snapshot archive.
+	if dropped := s.candidates(listed); len(dropped) > 0 {
+		return dropped[0].entries(), nil
 	}
-	entries := map[string]string{Name + ".revision": found.revision}
-	for name, digest := range found.digests {
-		if strings.HasSuffix(name, ".debian.tar.xz") {
-			entries[Name+".packaging.sha256"] = digest
-		} else if part, ok := strings.CutPrefix(name, "chromium_"+version+"."); ok && strings.HasSuffix(part, ".tar.xz") {
+	return nil, fmt.Errorf("the Debian mirrors have no Chromium %s, only %s; take one of those, or set CRPATCH_SOURCE=official, "+
+		"which has every release", s.config.Pin.Version, strings.Join(versionsOf(listed), " and "))
+}
+
+// candidates returns the packages of the pinned version, the pinned revision first.
+func (s *Source) candidates(packages []sourcePackage) []sourcePackage {
+	var found []sourcePackage
+	for _, p := range packages {
+		switch {
+		case p.version != s.config.Pin.Version:
+		case p.revision == s.config.Pin.Get(Name+".revision"):
+			found = slices.Insert(found, 0, p)
+		default:
+			found = append(found, p)
+		}
+	}
+	return found
+}
+
+func (p sourcePackage) packaging() mirror.SourceFile {
+	version := p.version + "-" + p.revision
+	name := "chromium_" + version + ".debian.tar.xz"
+	return mirror.SourceFile{Package: "chromium", Version: version, Name: name, SHA256: p.digests[name]}
+}
+
+// entries returns what the pin records of the package.
+func (p sourcePackage) entries() map[string]string {
+	entries := map[string]string{Name + ".revision": p.revision, Name + ".packaging.sha256": p.packaging().SHA256}
+	for name, digest := range p.digests {
+		if part, ok := strings.CutPrefix(name, "chromium_"+p.version+"."); ok && strings.HasSuffix(part, ".tar.xz") {
 			entries[Name+"."+strings.TrimSuffix(part, ".tar.xz")+".sha256"] = digest
 		}
 	}
-	return entries, nil
+	return entries
 }
 
-// list asks apt, with deb-src twins of the mirrors as its only sources.
-func (s *Source) list(ctx context.Context, log io.Writer) (packages []sourcePackage, err error) {
-	a := apt{state: filepath.Join(s.config.Work, "apt", "source")}
-	var mirrors []mirror
-	for _, uri := range s.config.Mirrors {
-		for _, suite := range []string{"bookworm", "bookworm-security"} {
-			if fetch.IsURL(uri) {
-				mirrors = append(mirrors, mirror{uri, suite})
-			} else if source.Exists(filepath.Join(uri, "dists", suite)) {
-				mirrors = append(mirrors, mirror{"file:" + uri, suite})
-			}
-		}
-	}
-	if len(mirrors) == 0 {
-		mirrors = a.mirrors(ctx)
-	}
-	if len(mirrors) == 0 {
-		return nil, errNoMirror
-	}
-	var twins []string
-	for _, m := range mirrors {
-		twins = append(twins, fmt.Sprintf("deb-src %s %s main\n", m.uri, m.suite))
-	}
-	slices.SortStableFunc(twins, func(x, y string) int { return strings.Count(x, "-security main") - strings.Count(y, "-security main") })
-	file := filepath.Join(a.state, "sources.list")
-	if err := safefile.Write(file, []byte(strings.Join(twins, ""))); err != nil {
+// list returns Chromium's source packages in the suites.
+func (s *Source) list(ctx context.Context, suites []string, log io.Writer) ([]sourcePackage, error) {
+	entries, err := s.readLists(ctx, suites, "source/Sources.xz", log)
+	if err != nil {
 		return nil, err
 	}
-	a.options = []string{"Dir::Etc::SourceList=" + file, "Dir::Etc::SourceParts=" + filepath.Join(a.state, "empty"), "Dir::State::status=" + os.DevNull}
-	err = a.withLists(ctx, log, func() error {
-		out, err := aptRunner.Output(ctx, "apt-cache", a.args("showsrc", "--only-source", "chromium")...)
-		if packages = parseSources(out); err == nil && len(packages) == 0 {
-			err = fmt.Errorf("the mirrors in %s list no chromium source package", file)
-		}
-		return err
-	})
-	return packages, err
-}
-
-func parseSources(text string) []sourcePackage {
 	var packages []sourcePackage
-	for stanza := range strings.SplitSeq(text, "\n\n") {
-		version, revision, _ := strings.Cut(field(stanza, "Version"), "-")
-		if pin.CheckVersion(version) != nil {
+	for _, entry := range entries {
+		version, revision, _ := strings.Cut(entry.Values["Version"], "-")
+		if entry.Values["Package"] != "chromium" || pin.CheckVersion(version) != nil {
 			continue
 		}
+		var files struct {
+			Digests []control.SHA256FileHash `control:"Checksums-Sha256" delim:"\n" strip:"\n\r\t "`
+		}
+		if err := control.UnpackFromParagraph(entry, &files); err != nil {
+			return nil, fmt.Errorf("the mirror's entry for chromium %s: %w", version, err)
+		}
 		p := sourcePackage{version, revision, map[string]string{}}
-		for line := range strings.Lines(field(stanza, "Checksums-Sha256")) {
-			if words := strings.Fields(line); len(words) == 3 {
-				p.digests[words[2]] = words[0]
-			}
+		for _, file := range files.Digests {
+			p.digests[file.Filename] = file.Hash
 		}
 		packages = append(packages, p)
 	}
-	return packages
+	return packages, nil
 }
 
-// field returns the first field of that name in a Debian control file, with its
-// continuation lines.
-func field(text, name string) string {
-	_, rest, found := strings.Cut("\n"+text, "\n"+name+":")
-	if !found {
-		return ""
-	}
-	lines := strings.Split(rest, "\n")
-	value := lines[0]
-	for _, line := range lines[1:] {
-		if strings.HasPrefix(line, " ") || strings.HasPrefix(line, "\t") {
-			value += "\n" + line
-		} else if !strings.HasPrefix(line, "#") {
-			break
+// readLists returns the entries of one list in each of the suites.
+func (s *Source) readLists(ctx context.Context, suites []string, list string, log io.Writer) ([]control.Paragraph, error) {
+	fmt.Fprintln(log, "reading the mirror's package lists")
+	mirrors := s.mirrors(log)
+	var all []control.Paragraph
+	for _, suite := range suites {
+		entries, err := mirrors.List(ctx, filepath.Join(s.config.Downloads(), "lists"), suite, list)
+		if err != nil {
+			return nil, err
 		}
+		all = append(all, entries...)
 	}
-	return strings.TrimSpace(value)
+	return all, nil
 }

@@ -4,122 +4,86 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
-	"strings"
 
+	"pagelength/tools/base/command"
+	"pagelength/tools/base/rootfs"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
-)
-
-const (
-	devtools = "third_party/devtools-frontend/src"
-	// Debian's series points DevTools at a rollup of this name.
-	devtoolsRollup = devtools + "/node_modules/rollup3"
+	"pagelength/tools/source/debian/bootstrap"
 )
 
 // SetUp implements [source.Source].
 func (s *Source) SetUp(ctx context.Context, want source.Want, log io.Writer) (*source.Toolchain, error) {
-	if err := s.installPackages(ctx, log); err != nil {
-		return nil, err
-	}
-	llvm, err := s.llvmVersion()
+	root, err := s.root(ctx, log)
 	if err != nil {
 		return nil, err
 	}
-	gn, err := s.gn(ctx, "/usr/bin/clang++-"+llvm, log)
+	run := command.Runner{Dir: s.config.Tree, Root: root, Env: rootEnv(root)}
+	rules, err := readRules(ctx, run)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.config.Once("tools", func() error { return s.placeTools(ctx, log) }); err != nil {
+	if err := s.config.Once("tools", func() error { return s.configure(ctx, run, log) }); err != nil {
 		return nil, fmt.Errorf("set up the tree: %w", err)
 	}
-	if want.WebUI {
-		if err := s.config.Once("web-ui", func() error { return s.placeTerser(ctx, log) }); err != nil {
-			return nil, fmt.Errorf("set up terser: %w", err)
-		}
-	}
-	have, err := installed(ctx)
+	versions, err := bootstrap.Installed(root.Dir)
 	if err != nil {
 		return nil, err
 	}
-	return toolchain(s.config.Tree, gn, llvm, have, want), nil
+	t := newToolchain(rules, versions, want)
+	t.Root, t.Env = root, append(t.Env, run.Env...)
+	if t.GN, t.Versions["gn"], err = s.gn(ctx, run, rules.cxx, log); err != nil {
+		return nil, err
+	}
+	s.usePreGen(t)
+	// The script opens a shell in the root, or runs its arguments there.
+	return t, root.WriteLauncher(filepath.Join(s.config.Home, "enter"), append([]string{"/usr/bin/env"}, t.Env...)...)
 }
 
-// placeTools does what debian/rules does before gn gen: it puts the host's tools
-// where Chromium looks for its own, and selects the system's libraries.
-func (s *Source) placeTools(ctx context.Context, log io.Writer) error {
+func rootEnv(root rootfs.Root) []string {
+	return []string{
+		// The user's own programs stay within reach, after the root's.
+		command.PathWith("/usr/bin"),
+		// The root has no other locale, and its package database is not at the host's /var.
+		"LC_ALL=C.UTF-8", "DPKG_ADMINDIR=" + root.Path("/var/lib/dpkg"),
+	}
+}
+
+// repeatable holds, for each program in Debian's recipe that would fail on a
+// second run, the options that let it pass. A killed set-up can then run again.
+var repeatable = map[string]string{"mkdir": "-p", "ln": "-fn", "mv": "-n", "cp": "--remove-destination"}
+
+// configure runs the steps that debian/rules takes before gn gen. They put the
+// root's tools where Chromium looks for its own, and select the system's libraries.
+func (s *Source) configure(ctx context.Context, run command.Runner, log io.Writer) error {
 	fmt.Fprintln(log, "setting up the tree")
-	run := source.Runner{Dir: s.config.Tree}
-	arch, err := run.Output(ctx, "dpkg", "--print-architecture")
-	if err != nil {
+	shims := filepath.Join(s.config.Home, "shims")
+	for program, options := range repeatable {
+		script := fmt.Sprintf("#!/bin/sh\nexec /usr/bin/%s %s \"$@\"\n", program, options)
+		if err := safefile.Update(filepath.Join(shims, program), []byte(script), 0o755); err != nil {
+			return err
+		}
+	}
+	run.Env = append(run.Env, command.PathWith(shims, "/usr/bin"))
+	if _, err := run.Output(ctx, "make", "--file=debian/rules", "override_dh_auto_configure"); err != nil {
 		return err
 	}
-	// Versions that bring no bindgen take the host's.
-	debs, _ := fs.Glob(os.DirFS(s.config.Tree), "debian/bindgen/bindgen_*_"+strings.TrimSpace(arch)+".deb")
-	for _, deb := range debs {
-		if _, err := run.Output(ctx, "dpkg-deb", "--extract", deb, "debian/bindgen/root"); err != nil {
-			return err
-		}
-	}
-	esbuild, _ := filepath.Glob("/usr/lib/*/nodejs/esbuild")
-	if len(esbuild) == 0 {
-		return fmt.Errorf("esbuild's Node.js module is not in /usr/lib/*/nodejs; reinstall the esbuild package")
-	}
-	for _, c := range [][2]string{
-		{"/usr/bin/node", "third_party/node/linux/node-linux-x64/bin/node"},
-		{"/usr/bin/esbuild", devtools + "/third_party/esbuild/esbuild"},
-		{"/usr/bin/gperf", "third_party/gperf/cipd/bin/gperf"},
-		{esbuild[0], devtools + "/node_modules/esbuild"},
-	} {
-		if err := s.place(ctx, c[0], c[1]); err != nil {
-			return err
-		}
-	}
-	err = s.unpackPackages(ctx, log, func(apt) ([]string, error) { return []string{"rollup"}, nil }, func(root string) error {
-		rollup := filepath.Join(root, "usr/share/nodejs/rollup")
-		if err := s.place(ctx, rollup, "third_party/node/node_modules/rollup"); err != nil {
-			return err
-		}
-		return s.place(ctx, rollup, devtoolsRollup)
-	})
-	if err != nil {
-		return err
-	}
-	_, err = run.Output(ctx, "./debian/scripts/unbundle")
-	return err
+	return remakeDav1dBindings(ctx, run)
 }
 
-// placeTerser makes sure that DevTools' rollup can load the terser plugin. As a
-// copy inside the tree it finds Chromium's own, unless Debian has pruned that.
-func (s *Source) placeTerser(ctx context.Context, log io.Writer) error {
-	probe := source.Runner{Dir: s.config.Tree, Stdin: strings.NewReader("console.log(1)")}
-	if _, err := probe.Output(ctx, "/usr/bin/node", devtoolsRollup+"/dist/bin/rollup", "--plugin", "terser"); err == nil {
-		return nil
+// usePreGen turns on Debian's pre-generated files, in a version that has them.
+// They stand in for tools that are too old in a stable Debian.
+func (s *Source) usePreGen(t *source.Toolchain) {
+	ready := filepath.Join(s.config.Tree, "pre-gen")
+	if !source.Exists(ready) {
+		return
 	}
-	closure := func(a apt) ([]string, error) {
-		out, err := aptRunner.Output(ctx, "apt-cache", a.args("depends", "--recurse", "--important", "node-rollup-plugin-terser")...)
-		var names []string
-		for line := range strings.Lines(out) {
-			// The others are Node.js itself and its libraries.
-			if strings.HasPrefix(line, "node-") {
-				names = append(names, strings.TrimSpace(line))
-			}
-		}
-		return names, err
+	t.PreGen = &source.PreGen{
+		Hook:    []string{"python3", "../../debian/deb_pre_gen.py", "add-ninja-hooks"},
+		Mark:    "deb_pre_gen.py",
+		Folders: []string{filepath.Join(ready, "amd64"), filepath.Join(ready, "indep")},
 	}
-	return s.unpackPackages(ctx, log, closure, func(root string) error {
-		return s.place(ctx, filepath.Join(root, "usr/share/nodejs"), devtoolsRollup+"/node_modules")
-	})
-}
-
-// place copies a file or folder into the tree. It keeps times, so that doing it
-// again on another host rebuilds nothing.
-func (s *Source) place(ctx context.Context, from, to string) error {
-	to = filepath.Join(s.config.Tree, to)
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
-		return err
-	}
-	_, err := source.Runner{}.Output(ctx, "cp", "-RHT", "--preserve=mode,timestamps", "--remove-destination", from, to)
-	return err
+	// The ready scripts of the browser's own pages hold an official build's message numbers.
+	t.Args = append(t.Args, "enable_mojom_message_id_scrambling=true")
 }

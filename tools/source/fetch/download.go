@@ -67,10 +67,22 @@ func In(mirrors []string, paths ...string) []Place {
 
 // Read returns a small file from the place.
 func (p Place) Read(ctx context.Context, log io.Writer) ([]byte, error) {
-	if IsURL(p.Address) {
+	if p.Via == nil && IsURL(p.Address) {
 		return Bytes(ctx, p.Address, log)
 	}
-	return os.ReadFile(p.Address)
+	if p.Via == nil {
+		return os.ReadFile(p.Address)
+	}
+	dir, err := os.MkdirTemp("", "crpatch-")
+	if err != nil {
+		return nil, err
+	}
+	defer os.RemoveAll(dir)
+	dest := filepath.Join(dir, "file")
+	if err := p.Via(ctx, p.Address, dest); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(dest)
 }
 
 // Get returns the path of the verified file in dir, which it downloads if need
@@ -123,7 +135,7 @@ type failure struct {
 }
 
 func (f *failure) add(address string, err error) {
-	f.lines = append(f.lines, fmt.Sprintf("\n  %s: %v", redact(address), err))
+	f.lines = append(f.lines, fmt.Sprintf("\n  %s: %v", Redact(address), err))
 	if errors.Is(err, errMismatch) {
 		f.mismatch = true
 	} else if !errors.Is(err, ErrNotFound) {
@@ -170,9 +182,10 @@ func (p Place) fetchVerified(ctx context.Context, partial, digest string, log io
 		resumed := source.Exists(partial)
 		var err error
 		if p.Via != nil {
+			fmt.Fprintf(log, "downloading %s\n", Redact(p.Address))
 			err = p.Via(ctx, p.Address, partial)
 		} else {
-			err = resume(ctx, p.Address, partial, log)
+			err = Resume(ctx, p.Address, partial, log)
 		}
 		if err != nil {
 			return err
@@ -206,8 +219,8 @@ func copyVerified(path, partial, digest string) error {
 	return errors.Join(err, to.Close())
 }
 
-// resume appends the rest of the file to partial.
-func resume(ctx context.Context, address, partial string, log io.Writer) error {
+// Resume appends the rest of the file to partial, and verifies nothing.
+func Resume(ctx context.Context, address, partial string, log io.Writer) error {
 	size := func() int64 {
 		if info, err := os.Stat(partial); err == nil {
 			return info.Size()
@@ -226,7 +239,7 @@ func resume(ctx context.Context, address, partial string, log io.Writer) error {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(log, "downloading %s\n", redact(address))
+			fmt.Fprintf(log, "downloading %s\n", Redact(address))
 			_, err = io.Copy(io.MultiWriter(f, &progress{log, offset, offset + resp.ContentLength, time.Now()}), body)
 			return errors.Join(err, f.Close())
 		})

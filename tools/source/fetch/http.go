@@ -59,13 +59,13 @@ func Bytes(ctx context.Context, address string, log io.Writer) (data []byte, err
 		err = fmt.Errorf("the reply is larger than %d MiB", maxReply>>20)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", redact(address), err)
+		return nil, fmt.Errorf("%s: %w", Redact(address), err)
 	}
 	return data, nil
 }
 
-// redact hides a password, since addresses go to CI logs.
-func redact(address string) string {
+// Redact hides a password, since addresses go to CI logs.
+func Redact(address string) string {
 	if u, err := url.Parse(address); err == nil && u.User != nil {
 		u.User = url.User("xxxxx")
 		return u.String()
@@ -135,7 +135,7 @@ func retry(ctx context.Context, address string, log io.Writer, try func() (advan
 		} else if wait > maxWait {
 			return fmt.Errorf("%w; the server asks to wait %s", err, wait.Round(time.Second))
 		}
-		fmt.Fprintf(log, "%s: %v; trying again in %s\n", redact(address), err, wait.Round(time.Second))
+		fmt.Fprintf(log, "%s: %v; trying again in %s\n", Redact(address), err, wait.Round(time.Second))
 		select {
 		case <-time.After(wait):
 		case <-ctx.Done():
