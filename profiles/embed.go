@@ -5,5 +5,5 @@ import "embed"
 
 // FS has a folder for each profile.
 //
-//go:embed quick debug release
+//go:embed quick desktop debug release
 var FS embed.FS

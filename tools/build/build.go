@@ -13,6 +13,7 @@ import (
 
 	"pagelength/tools/base/exit"
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/rootfs"
 	"pagelength/tools/build/offload"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
@@ -60,6 +61,8 @@ type Result struct {
 	Wasted float64 `json:"wasted_cpu_seconds"`
 	// Toolchain maps each tool to its version.
 	Toolchain map[string]string `json:"toolchain"`
+	// Root is the system that the build ran in, which has the libraries that its programs need.
+	Root rootfs.Root `json:"-"`
 
 	// upToDate is set once Ninja has found no step to take.
 	upToDate bool
@@ -180,7 +183,7 @@ func (b *builder) prepare(ctx context.Context) error {
 func (b *builder) setUp(ctx context.Context) (err error) {
 	want := source.Want{WebUI: b.profile.WebUI, Release: b.profile.Release}
 	if b.toolchain, err = b.project.SetUp(ctx, want, b.Log); err == nil {
-		b.result.Toolchain = b.toolchain.Versions
+		b.result.Toolchain, b.result.Root = b.toolchain.Versions, b.toolchain.Root
 	}
 	return err
 }

@@ -30,7 +30,7 @@ func (b *builder) compile(ctx context.Context) (err error) {
 	}
 	if err == nil && len(b.Targets) == 0 && b.result.Left == 0 {
 		b.result.Browser = b.result.Program(b.profile.Browser)
-		err = writeJSON(finishedPath(b.result.Out), finished{1, b.result.Toolchain})
+		err = writeJSON(finishedPath(b.result.Out), finished{1, b.result.Toolchain, b.result.Root})
 	}
 	return err
 }

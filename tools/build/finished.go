@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"pagelength/tools/base/rootfs"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
 )
@@ -15,6 +16,7 @@ import (
 type finished struct {
 	Version   int               `json:"version"`
 	Toolchain map[string]string `json:"toolchain"`
+	Root      rootfs.Root       `json:"root,omitzero"`
 }
 
 func finishedPath(out string) string { return filepath.Join(out, "crpatch-finished.json") }
@@ -47,6 +49,6 @@ func Finished(p *project.Project, profileName string) (*Result, error) {
 	if data, err := os.ReadFile(finishedPath(r.Out)); err != nil || json.Unmarshal(data, &state) != nil || modified(r.Browser).IsZero() {
 		return nil, &UnfinishedError{chosen.Name}
 	}
-	r.CPU, r.Toolchain = loadCPU(r.Out), state.Toolchain
+	r.CPU, r.Toolchain, r.Root = loadCPU(r.Out), state.Toolchain, state.Root
 	return r, nil
 }

@@ -55,7 +55,7 @@ func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writ
 	if layers.Own, err = p.ownLayer(); err != nil {
 		return layers, err
 	}
-	if layers.Profile, err = chosen.Layers(); err != nil {
+	if layers.Profile, err = chosen.Layers(p.Pin.Version); err != nil {
 		return layers, err
 	}
 	layers.Base, err = p.BaseLayers(ctx, log)

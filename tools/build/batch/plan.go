@@ -36,6 +36,16 @@ type Options struct {
 	Ambient []string
 }
 
+// inAloneFolder reports whether a source lies below a name in Alone that ends in a slash.
+func (o Options) inAloneFolder(source string) bool {
+	for dir := path.Dir(treePath(source)); dir != "." && dir != "/"; dir = path.Dir(dir) {
+		if _, ok := o.Alone[dir+"/"]; ok {
+			return true
+		}
+	}
+	return false
+}
+
 // compile is one C++ compile in GN's manifest.
 type compile struct {
 	edge   *ninja.Edge
@@ -83,7 +93,7 @@ func plan(g *ninja.Graph, opts Options) ([]group, error) {
 	mainPlaces, allPlaces := places(g, main), places(g, all)
 	alike := map[string][]compile{}
 	for e, c := range compiles {
-		if opaque[e] || opts.Alone[treePath(c.source)] {
+		if opaque[e] || opts.Alone[treePath(c.source)] || opts.inAloneFolder(c.source) {
 			continue
 		}
 		place, ok := mainPlaces[e]

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"strconv"
+	"strings"
 
 	"pagelength/profiles"
 	"pagelength/tools/base/host"
@@ -43,11 +45,14 @@ type Profile struct {
 	// DiskGiB is the size of a finished build folder.
 	DiskGiB         uint64 `json:"disk_gib"`
 	MemoryGiBPerJob uint64 `json:"memory_gib_per_job"`
+	// LinkMemoryGiB is what the largest link takes.
+	LinkMemoryGiB uint64 `json:"link_memory_gib"`
 	// Batch compiles C++ in batches. For AmbientSources, see [batch.Options].
 	Batch          bool     `json:"batch"`
 	AmbientSources []string `json:"ambient_sources"`
-	// AloneSources never join a batch. Lessons cannot find a source whose
-	// headers change what the other members mean without breaking them.
+	// AloneSources never join a batch, nor do those below a name that ends in a
+	// slash. Lessons cannot find a source whose headers change what the other
+	// members mean without breaking them.
 	AloneSources []string `json:"alone_sources"`
 	// These three tell the source what to set up.
 	Release bool `json:"release"`
@@ -70,7 +75,7 @@ func Load(projectDir, name string) (*Profile, error) {
 	p := &Profile{Name: name, dir: filepath.Join(projectDir, "profiles", name)}
 	settings, err := p.read("profile.json")
 	if !validName.MatchString(name) || errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("no profile is called %q; use quick, release or debug, or write %s", name, filepath.Join(p.dir, "profile.json"))
+		return nil, fmt.Errorf("no profile is called %q; use quick, desktop, release or debug, or write %s", name, filepath.Join(p.dir, "profile.json"))
 	} else if err != nil {
 		return nil, err
 	}
@@ -113,31 +118,49 @@ func (p *Profile) read(name string) (string, error) {
 // without a compile. A build that has begun only needs some slack, as the size
 // of its folder is too slow to measure.
 func (p *Profile) Needs(out string, compile bool) host.Needs {
-	needs := host.Needs{Disk: p.DiskGiB * host.GiB, Memory: (p.MemoryGiBPerJob + 1) * host.GiB}
+	needs := host.Needs{Disk: p.DiskGiB * host.GiB, Memory: max(p.MemoryGiBPerJob+1, p.LinkMemoryGiB) * host.GiB}
 	if _, err := os.Stat(filepath.Join(out, LogFile)); err == nil || !compile {
 		needs.Disk = min(needs.Disk, host.GiB)
 	}
 	return needs
 }
 
-// Layers returns the profile's own patches, which go above the project's: one
-// layer, or none.
-func (p *Profile) Layers() ([]tree.Layer, error) {
-	var patches *series.Series
-	own := filepath.Join(p.dir, "patches")
-	builtIn, err := fs.Sub(profiles.FS, path.Join(p.Name, "patches"))
+// Layers returns the profile's own patches for a version of Chromium, which go
+// above the project's: one layer, or none.
+func (p *Profile) Layers(version string) ([]tree.Layer, error) {
+	builtIn, err := fs.Sub(profiles.FS, p.Name)
 	if err != nil {
 		return nil, err
 	}
-	if _, missing := os.Stat(own); missing == nil {
-		patches, err = series.Load(own)
-	} else if _, missing := fs.Stat(builtIn, "."); missing == nil {
-		patches, err = series.LoadFS(builtIn)
+	var patches *series.Series
+	if name := patchFolder(os.DirFS(p.dir), version); name != "" {
+		patches, err = series.Load(filepath.Join(p.dir, name))
+	} else if name := patchFolder(builtIn, version); name != "" {
+		folder, _ := fs.Sub(builtIn, name) // The name is that of a folder in it.
+		patches, err = series.LoadFS(folder)
 	}
 	if err != nil || patches == nil {
 		return nil, err
 	}
 	return []tree.Layer{{Name: "profile " + p.Name, Series: patches}}, nil
+}
+
+// patchFolder returns the profile's folder of patches for a version, if it has
+// one. A folder such as patches-150 serves that major version and older ones.
+func patchFolder(profile fs.FS, version string) string {
+	text, _, _ := strings.Cut(version, ".")
+	major, _ := strconv.Atoi(text)
+	names, _ := fs.Glob(profile, "patches*") // The pattern is valid.
+	found, foundLast := "", 0
+	for _, name := range names {
+		last, err := strconv.Atoi(strings.TrimPrefix(name, "patches-"))
+		if name == "patches" && found == "" {
+			found = name
+		} else if err == nil && major <= last && (foundLast == 0 || last < foundLast) {
+			found, foundLast = name, last
+		}
+	}
+	return found
 }
 
 // Lessons returns where the project keeps what failed batches taught, and what

@@ -19,10 +19,10 @@ func load(t *testing.T, dir, name string) *Profile {
 
 func TestReleaseTakesNothingFromQuick(t *testing.T) {
 	quick, release := load(t, t.TempDir(), "quick"), load(t, t.TempDir(), "release")
-	if layers, err := quick.Layers(); err != nil || len(layers) != 1 || !quick.Batch {
+	if layers, err := quick.Layers("156.0.0.0"); err != nil || len(layers) != 1 || !quick.Batch {
 		t.Errorf("quick has %d layers (%v), and batch is %v", len(layers), err, quick.Batch)
 	}
-	if layers, err := release.Layers(); err != nil || len(layers) != 0 || release.Batch {
+	if layers, err := release.Layers("156.0.0.0"); err != nil || len(layers) != 0 || release.Batch {
 		t.Errorf("release has %d layers (%v), and batch is %v", len(layers), err, release.Batch)
 	}
 	for _, off := range regexp.MustCompile(`(?m)^(\w+) = false`).FindAllStringSubmatch(release.Args, -1) {
