@@ -119,12 +119,10 @@ const context = 3
 // Files merges the changes from Base to Ours into Upstream.
 func Files(in Input) *Result {
 	base, ours, up := splitLines(in.Base), splitLines(in.Ours), splitLines(in.Upstream)
-	n := make(numbering, len(base))
-	b, o, u := n.of(base), n.of(ours), n.of(up)
 	m := &merger{
 		in: in, result: &Result{upstream: up},
 		baseLines: base, ourLines: ours, upLines: up,
-		ourEdits: diff(b, o, len(n)), upEdits: diff(b, u, len(n)),
+		ourEdits: diffStrings(base, ours), upEdits: diffStrings(base, up),
 	}
 	m.baseIndex = sync.OnceValue(func() index { return indexLines(base) })
 	m.upIndex = sync.OnceValue(func() index { return indexLines(up) })

@@ -1,0 +1,40 @@
+package merge
+
+import "pagelength/tools/patch/diff"
+
+// A span is the half-open range [lo, hi) of a sequence.
+type span struct{ lo, hi int }
+
+func (s span) len() int    { return s.hi - s.lo }
+func (s span) empty() bool { return s.lo == s.hi }
+
+// touches reports whether the spans overlap or meet end to end.
+func (s span) touches(t span) bool { return s.lo <= t.hi && t.lo <= s.hi }
+
+func (s span) widen(n int) span { return span{s.lo - n, s.hi + n} }
+
+func cut[T any](items []T, s span) []T { return items[s.lo:s.hi] }
+
+// An edit replaces the range old of one sequence by the range new of another.
+type edit struct{ old, new span }
+
+// diffStrings returns the edits that turn a into b, as git's merge chooses them.
+func diffStrings(a, b []string) []edit {
+	var edits []edit
+	for _, e := range diff.Edits(a, b) {
+		edits = append(edits, edit{span{e.From, e.To}, span{e.NewFrom, e.NewTo}})
+	}
+	return edits
+}
+
+// commonEnds counts the items that a and b share at the start and at the end.
+func commonEnds(a, b []string) (head, tail int) {
+	n := min(len(a), len(b))
+	for head < n && a[head] == b[head] {
+		head++
+	}
+	for tail < n-head && a[len(a)-1-tail] == b[len(b)-1-tail] {
+		tail++
+	}
+	return head, tail
+}
