@@ -41,7 +41,7 @@ func remakeDav1dBindings(ctx context.Context, run command.Runner) error {
 		return nil
 	}
 	// Debian 12's bindgen misreads the names that a later libclang gives to anonymous types.
-	run.Env = append(run.Env, "LIBCLANG_PATH=/usr/lib/llvm-14/lib")
+	run.Env = append(run.Env, "LIBCLANG_PATH=/usr/lib/x86_64-linux-gnu/libclang-14.so.1")
 	bindings, err := run.Output(ctx, "bindgen", "/usr/include/dav1d/dav1d.h", "--no-doc-comments", "--no-layout-tests",
 		"--size_t-is-usize", "--allowlist-function", "dav1d_.*", "--allowlist-var", "DAV1D_.*",
 		"--raw-line", "// Made from the headers of the dav1d that this build links.",

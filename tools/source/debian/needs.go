@@ -10,8 +10,9 @@ import (
 )
 
 // alsoNeeded is what every Debian build may assume, a font for the browser's
-// pages, and the programs that carry compiles to a cache or to workers.
-const alsoNeeded = "build-essential, fonts-dejavu-core, ccache, sccache, distcc, icecc"
+// pages, the libclang that Debian 12's bindgen knows, and the programs that
+// carry compiles to a cache or to workers.
+const alsoNeeded = "build-essential, fonts-dejavu-core, libclang1-14, ccache, sccache, distcc, icecc"
 
 // unneeded holds the Build-Depends that the root goes without.
 var unneeded = []string{
