@@ -48,13 +48,13 @@ func (p *Project) CheckHost(build host.Needs) error {
 	if err := p.source.Suits(p.Host); err != nil {
 		return err
 	}
-	build.Disk += p.diskLeft()
+	build.Disk += p.DiskLeft()
 	return p.Host.Check(p.Tree(), build)
 }
 
-// diskLeft is the room that the checkout has yet to take. One that was killed
+// DiskLeft is the room that the checkout has yet to take. One that was killed
 // has taken an unknown part, and is given the benefit of the doubt.
-func (p *Project) diskLeft() uint64 {
+func (p *Project) DiskLeft() uint64 {
 	if source.Exists(p.Tree()) || source.Exists(p.Tree()+".partial") {
 		return 0
 	}

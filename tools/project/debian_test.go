@@ -1,4 +1,4 @@
-package project
+package project_test
 
 import (
 	"fmt"
@@ -11,8 +11,8 @@ import (
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/exit"
 	"pagelength/tools/base/host"
-	"pagelength/tools/patch/series"
-	"pagelength/tools/patch/tree"
+	. "pagelength/tools/project"
+	"pagelength/tools/project/check"
 	"pagelength/tools/source"
 )
 
@@ -58,7 +58,7 @@ func TestDebianChecksOutPatchesAndResumes(t *testing.T) {
 func TestCheckNeedsNoTreeAndNoSuitableHost(t *testing.T) {
 	p, _ := startDebian(t)
 	p.Host = host.Info{OS: "darwin", Arch: "arm64"}
-	result, err := p.Check(t.Context(), CheckOptions{}, io.Discard)
+	result, err := check.Run(t.Context(), p, check.Options{}, io.Discard)
 	must(t, err)
 	if got := fmt.Sprint(result.Stacks); got != "[patches: 1 patches to 1 files apply exactly debian + patches: 2 patches to 1 files apply]" || source.Exists(p.Tree()) {
 		t.Errorf("got %s, or a tree", got)
@@ -68,27 +68,26 @@ func TestCheckNeedsNoTreeAndNoSuitableHost(t *testing.T) {
 
 func TestCheckFails(t *testing.T) {
 	p, _ := startDebian(t)
-	conflicts := func(opts CheckOptions, pristine, onBase int) {
+	conflicts := func(opts check.Options, pristine, onBase int) {
 		t.Helper()
-		result, err := p.Check(t.Context(), opts, io.Discard)
+		result, err := check.Run(t.Context(), p, opts, io.Discard)
 		if result == nil || len(result.Stacks[0].Conflicts) != pristine || len(result.Stacks[1].Conflicts) != onBase || (exit.Code(err) == exit.Conflicts) != (pristine+onBase > 0) {
 			t.Errorf("got %+v, %v", result, err)
 		}
 	}
-	extra, err := series.Load(files{"q.patch": strings.Replace(ourPatch, "ours", "quick", 1)}.Write(t, t.TempDir()))
-	must(t, err)
-	conflicts(CheckOptions{Extra: []tree.Layer{{Name: "quick", Series: extra}}}, 0, 1)
+	extra := files{"q.patch": strings.Replace(ourPatch, "ours", "quick", 1)}.Write(t, t.TempDir())
+	conflicts(check.Options{Also: []string{extra}}, 0, 1)
 
 	files{"ours.patch": strings.Replace(ourPatch, "-3,3 +3,3", "-4,3 +4,3", 1)}.Write(t, p.Patches())
-	conflicts(CheckOptions{}, 1, 0)
-	conflicts(CheckOptions{Offsets: true}, 0, 0)
+	conflicts(check.Options{}, 1, 0)
+	conflicts(check.Options{Offsets: true}, 0, 0)
 
 	// This one depends on Debian's.
 	files{"ours.patch": "--- a/net/cookie.cc\n+++ b/net/cookie.cc\n@@ -1,3 +1,3 @@\n a\n-theirs\n+ours\n b\n"}.Write(t, p.Patches())
-	conflicts(CheckOptions{}, 1, 0)
+	conflicts(check.Options{}, 1, 0)
 
 	p.Settings.SkipBasePatches = []string{"renamed.patch"}
-	_, err = p.Check(t.Context(), CheckOptions{}, io.Discard)
+	_, err := check.Run(t.Context(), p, check.Options{}, io.Discard)
 	fails(t, err, "skips renamed.patch")
 }
 
@@ -115,7 +114,7 @@ func TestATreeIsNeverReplaced(t *testing.T) {
 	marker := `{"format": 1, "source": "debian", "version": "150.0.1.2", "digests": {"debian.orig.sha256": "another"}, "done": true}`
 	files{"checkout.json": marker, "setup.json": `{"format": 1, "steps": ["tools"]}`}.Write(t, p.Home())
 	fails(t, p.Checkout(t.Context(), io.Discard), "has changed since", "save your edits")
-	must(t, p.config.Once("tools", func() error { return io.EOF }))
+	must(t, p.Config().Once("tools", func() error { return io.EOF }))
 
 	files{"checkout.json": `{"format": 2, "done": "later"}`}.Write(t, p.Home())
 	fails(t, p.Checkout(t.Context(), io.Discard), "upgrade crpatch")

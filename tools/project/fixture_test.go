@@ -1,4 +1,4 @@
-package project
+package project_test
 
 import (
 	"encoding/json"
@@ -12,6 +12,8 @@ import (
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/host"
 	"pagelength/tools/patch/tree"
+	. "pagelength/tools/project"
+	"pagelength/tools/project/check"
 )
 
 type files = sourcetest.Files
@@ -78,12 +80,12 @@ func record(t *testing.T, p *Project, opts RecordOptions) *Project {
 
 // checkOutAndPatch also shows that a second checkout keeps the patched tree and
 // the build folder, and that check sees through the patches.
-func checkOutAndPatch(t *testing.T, p *Project, want string) *CheckResult {
+func checkOutAndPatch(t *testing.T, p *Project, want string) *check.Result {
 	t.Helper()
 	must(t, p.Checkout(t.Context(), io.Discard))
-	layers, err := p.Layers()
+	layers, err := p.LayersFor(t.Context(), "release", io.Discard)
 	must(t, err)
-	_, err = tree.Apply(p.Tree(), layers, tree.Options{})
+	_, err = tree.Apply(p.Tree(), layers.All(), tree.Options{})
 	must(t, err)
 	files{"x.o": "built"}.Write(t, p.Out("quick"))
 
@@ -91,7 +93,7 @@ func checkOutAndPatch(t *testing.T, p *Project, want string) *CheckResult {
 	must(t, p.Checkout(t.Context(), io.Discard))
 	holds(t, filepath.Join(p.Tree(), "net/cookie.cc"), want)
 	holds(t, filepath.Join(p.Out("quick"), "x.o"), "built")
-	result, err := p.Check(t.Context(), CheckOptions{}, io.Discard)
+	result, err := check.Run(t.Context(), p, check.Options{}, io.Discard)
 	must(t, err)
 	return result
 }

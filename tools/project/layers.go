@@ -5,12 +5,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/steps"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project/profile"
 	"pagelength/tools/source"
@@ -21,6 +22,8 @@ const PatchesLayer = "patches"
 
 // Layers is every patch that a project's tree gets, from the bottom up.
 type Layers struct {
+	// Steps is the changes that are not patches, or nil if the project declares none.
+	Steps *steps.Plan
 	// Base is the source's own series, such as Debian's, if it has one.
 	Base []tree.Layer
 	// Source holds the project's patches for this source alone, if it has any.
@@ -44,6 +47,16 @@ func (l Layers) All() []tree.Layer { return slices.Concat(l.Base, l.Ours()) }
 // place that does so. An empty name selects the default profile. If there is no tree
 // yet, it may download the source's own series.
 func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writer) (Layers, error) {
+	layers, err := p.OurLayers(ctx, profileName, log)
+	if err != nil {
+		return layers, err
+	}
+	layers.Base, err = p.BaseLayers(ctx, log)
+	return layers, err
+}
+
+// OurLayers is [Project.LayersFor] without the base, so it downloads nothing.
+func (p *Project) OurLayers(ctx context.Context, profileName string, log io.Writer) (Layers, error) {
 	var layers Layers
 	chosen, err := profile.Load(p.Dir, profileName)
 	if err != nil {
@@ -58,7 +71,7 @@ func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writ
 	if layers.Profile, err = chosen.Layers(p.Pin.Version); err != nil {
 		return layers, err
 	}
-	layers.Base, err = p.BaseLayers(ctx, log)
+	layers.Steps, err = p.stepsPlan(ctx, log)
 	return layers, err
 }
 
@@ -66,11 +79,10 @@ func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writ
 // An empty name selects the default profile.
 func (p *Project) OwnsProfile(name string) bool {
 	name = cmp.Or(name, os.Getenv("CRPATCH_PROFILE"), profile.Default)
-	return source.Exists(filepath.Join(p.Dir, "profiles", name, "patches"))
+	// A folder such as patches-150 serves older versions. A valid pattern cannot fail.
+	folders, _ := fs.Glob(os.DirFS(filepath.Join(p.Dir, "profiles", name)), "patches*")
+	return len(folders) > 0
 }
-
-// namesProfile reports whether the user chose a profile, by a flag or by the environment.
-func namesProfile(flag string) bool { return flag != "" || os.Getenv("CRPATCH_PROFILE") != "" }
 
 // Layers returns the layers up to the project's series.
 func (p *Project) Layers() ([]tree.Layer, error) {
@@ -96,10 +108,6 @@ func (p *Project) sourceLayers() ([]tree.Layer, error) {
 }
 
 func (p *Project) ownLayer() (tree.Layer, error) {
-	// Until then, the series may be for one version and the pin for another.
-	if (journal.Folder{Root: p.Dir}).Pending() {
-		return tree.Layer{}, fmt.Errorf("a rebase was killed while it wrote to %s; complete it with 'crpatch rebase --continue'", p.Dir)
-	}
 	own, err := series.Load(p.Patches())
 	return tree.Layer{Name: PatchesLayer, Series: own}, err
 }

@@ -1,20 +1,19 @@
 package project
 
 import (
+	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 
-	"github.com/gofrs/flock"
-
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/lock"
 )
 
 // treeLock counts its holders, so that a step that locks can call another.
 type treeLock struct {
 	mutex   sync.Mutex
-	file    *flock.Flock
+	release func()
 	holders int
 }
 
@@ -39,22 +38,24 @@ func (p *Project) lockTree() (unlock func(), err error) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	if l.holders == 0 {
-		if err := os.MkdirAll(p.Home(), 0o777); err != nil {
-			return nil, host.ExplainFull(err)
-		}
-		l.file = flock.New(filepath.Join(p.Home(), "lock"))
-		if locked, err := l.file.TryLock(); err != nil {
-			return nil, host.ExplainFull(fmt.Errorf("lock the tree: %w", err))
-		} else if !locked {
-			return nil, fmt.Errorf("another run is using %s; wait for it or stop it, or give this one its own --work folder", p.Tree())
-		}
+		l.release, err = lock.Try(filepath.Join(p.Home(), "lock"))
+	}
+	if errors.Is(err, lock.ErrBusy) {
+		return nil, fmt.Errorf("another run is using %s; wait for it or stop it, or give this one its own --work folder",
+			p.Tree())
+	}
+	if err != nil {
+		return nil, host.ExplainFull(fmt.Errorf("lock the tree: %w", err))
 	}
 	l.holders++
-	return sync.OnceFunc(func() {
-		l.mutex.Lock()
-		defer l.mutex.Unlock()
-		if l.holders--; l.holders == 0 {
-			_ = l.file.Unlock()
-		}
-	}), nil
+	return sync.OnceFunc(l.leave), nil
+}
+
+func (l *treeLock) leave() {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.holders--
+	if l.holders == 0 {
+		l.release()
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/journal"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
 	"pagelength/tools/source/fetch"
@@ -47,25 +48,13 @@ func WorkDir(work string) (string, error) {
 	return filepath.Join(cache, "crpatch"), nil
 }
 
-// Open reads the project in dir, or in the nearest folder above it that has a
-// pin. It writes nothing. An empty work selects the default.
+// Open reads the project in dir, or in the nearest folder above it that has a pin. It writes
+// nothing, except to complete a change that was killed. An empty work selects the default.
 func Open(dir, work string) (*Project, error) {
 	p := &Project{Host: host.Detect()}
-	start, err := filepath.Abs(dir)
-	if err != nil {
+	var err error
+	if p.Dir, p.Pin, err = find(dir); err != nil {
 		return nil, err
-	}
-	if _, err := os.Stat(start); err != nil {
-		return nil, fmt.Errorf("open the project: %w", err)
-	}
-	for p.Dir = start; ; p.Dir = filepath.Dir(p.Dir) {
-		if p.Pin, err = pin.Load(p.Dir); err == nil {
-			break
-		} else if !errors.Is(err, fs.ErrNotExist) {
-			return nil, err
-		} else if filepath.Dir(p.Dir) == p.Dir {
-			return nil, fmt.Errorf("%s is not a project: it has no %s; start one with 'crpatch init', or name one with -C", start, pin.FileName)
-		}
 	}
 	if p.Work, err = WorkDir(work); err != nil {
 		return nil, err
@@ -73,7 +62,7 @@ func Open(dir, work string) (*Project, error) {
 	if p.Settings, err = loadSettings(p.Dir); err != nil {
 		return nil, err
 	}
-	p.Name = cmp.Or(p.Settings.Name, safeName(filepath.Base(p.Dir)))
+	p.Name = cmp.Or(p.Settings.Name, SafeName(filepath.Base(p.Dir)))
 	name := os.Getenv("CRPATCH_SOURCE")
 	if name == "" && os.Getenv("CRPATCH_TREE") != "" {
 		name = existing.Name
@@ -81,37 +70,53 @@ func Open(dir, work string) (*Project, error) {
 	return p.With(name, p.Pin)
 }
 
+// find returns the nearest folder at or above start that has a pin, and that pin.
+func find(start string) (string, *pin.Pin, error) {
+	start, err := filepath.Abs(start)
+	if err != nil {
+		return "", nil, err
+	}
+	if _, err := os.Stat(start); err != nil {
+		return "", nil, fmt.Errorf("open the project: %w", err)
+	}
+	// Until a killed change is complete, the pin may be for one version and the series for another.
+	if err := journal.Settle(start); err != nil {
+		return "", nil, err
+	}
+	for dir := start; ; dir = filepath.Dir(dir) {
+		pinned, err := pin.Load(dir)
+		if !errors.Is(err, fs.ErrNotExist) {
+			return dir, pinned, err
+		}
+		if filepath.Dir(dir) == dir {
+			return "", nil, fmt.Errorf("%s is not a project: it has no %s; start one with 'crpatch init', or name one with -C",
+				start, pin.FileName)
+		}
+	}
+}
+
 // With returns the project as it would be with another source or pin. An empty
 // name selects the source in the settings, else the one that suits the host.
 func (p *Project) With(name string, pinned *pin.Pin) (*Project, error) {
-	q := *p
-	q.Pin = pinned
-	q.config = source.Config{Pin: pinned, Work: p.Work, Remotes: p.Settings.Remotes}
-	// A path in the environment is from the current folder, one in the settings from the project's.
-	mirrors, base := p.Settings.Mirrors, p.Dir
-	if list := os.Getenv("CRPATCH_MIRROR"); list != "" {
-		mirrors, base = strings.Split(list, ","), ""
-	}
-	for _, mirror := range mirrors {
-		if mirror = strings.TrimSpace(mirror); fetch.IsURL(mirror) {
-			q.config.Mirrors = append(q.config.Mirrors, mirror)
-		} else if mirror != "" {
-			q.config.Mirrors = append(q.config.Mirrors, absolute(base, strings.TrimPrefix(mirror, "file://")))
-		}
-	}
-	own := cmp.Or(absolute("", os.Getenv("CRPATCH_TREE")), absolute(p.Dir, p.Settings.Tree))
-	name = strings.ToLower(cmp.Or(name, p.Settings.Source, defaultSource(p.Host, own != "")))
-	q.config.Home = filepath.Join(p.Work, "trees", p.Name+"-"+name+"-"+pinned.Version)
-	q.config.Tree = filepath.Join(q.config.Home, "src")
-	if name == existing.Name {
-		if own == "" {
-			return nil, fmt.Errorf("the existing source needs the path of your checkout's src folder; set CRPATCH_TREE, or \"tree\" in %s", SettingsFile)
-		}
-		q.config.Tree = own
-	}
+	// A path in the environment is from the current folder, and one in the settings is from the project's.
+	ownTree := cmp.Or(absolute("", os.Getenv("CRPATCH_TREE")), absolute(p.Dir, p.Settings.Tree))
+	name = strings.ToLower(cmp.Or(name, p.Settings.Source, defaultSource(p.Host, ownTree != "")))
 	create := sources[name]
 	if create == nil {
 		return nil, fmt.Errorf("no source is named %q; choose one of %s", name, strings.Join(SourceNames(), ", "))
+	}
+	if name == existing.Name && ownTree == "" {
+		return nil, fmt.Errorf("the existing source needs the path of your checkout's src folder; "+
+			"set CRPATCH_TREE, or \"tree\" in %s", SettingsFile)
+	}
+
+	q := *p
+	q.Pin = pinned
+	q.config = source.Config{Pin: pinned, Work: p.Work, Remotes: p.Settings.Remotes, Mirrors: p.mirrors()}
+	q.config.Home = filepath.Join(p.Work, "trees", p.Name+"-"+name+"-"+pinned.Version)
+	q.config.Tree = filepath.Join(q.config.Home, "src")
+	if name == existing.Name {
+		q.config.Tree = ownTree
 	}
 	q.source = create(q.config)
 	if q.config.Home != p.config.Home {
@@ -120,6 +125,25 @@ func (p *Project) With(name string, pinned *pin.Pin) (*Project, error) {
 	return &q, nil
 }
 
+// mirrors returns the mirrors in the environment, else those in the settings, as URLs and absolute paths.
+func (p *Project) mirrors() []string {
+	written, base := p.Settings.Mirrors, p.Dir
+	if list := os.Getenv("CRPATCH_MIRROR"); list != "" {
+		written, base = strings.Split(list, ","), ""
+	}
+	var mirrors []string
+	for _, mirror := range written {
+		mirror = strings.TrimSpace(mirror)
+		if fetch.IsURL(mirror) {
+			mirrors = append(mirrors, mirror)
+		} else if mirror != "" {
+			mirrors = append(mirrors, absolute(base, strings.TrimPrefix(mirror, "file://")))
+		}
+	}
+	return mirrors
+}
+
+// absolute resolves path from base, or from the current folder if base is empty. An empty path stays empty.
 func absolute(base, path string) string {
 	if path == "" {
 		return ""
@@ -132,7 +156,7 @@ func absolute(base, path string) string {
 }
 
 // At returns the project at another version, with a new pin that holds what the
-// source's publisher lists for it. Nothing is saved until its Pin.Save.
+// source's publisher lists for it. Nothing is saved.
 func (p *Project) At(ctx context.Context, version string, log io.Writer) (*Project, error) {
 	if version == p.Pin.Version {
 		return p, nil

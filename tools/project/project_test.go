@@ -1,12 +1,10 @@
-package project
+package project_test
 
 import (
 	"path/filepath"
-	"slices"
 	"testing"
-	"testing/fstest"
 
-	"pagelength/tools/source"
+	. "pagelength/tools/project"
 )
 
 func TestOpenFindsTheProjectAbove(t *testing.T) {
@@ -24,45 +22,35 @@ func TestOpenFindsTheProjectAbove(t *testing.T) {
 
 func TestSettingsOfFormatOne(t *testing.T) {
 	const text = "\ufeff{\r\n\"format\": 1, \"name\": \"a\", \"source\": \"debian\", \"mirrors\": [\"m\"], \"remotes\": {\"brave\": \"r\"}, \"tree\": \"t\", \"skip_base_patches\": [\"p\"]}\r\n"
-	if s, err := parseSettings("f", []byte(text)); err != nil || s.Name+s.Source+s.Mirrors[0]+s.Remotes["brave"]+s.Tree+s.SkipBasePatches[0] != "adebianmrtp" {
+	if s, err := loadText(t, text); err != nil || s.Name+s.Source+s.Mirrors[0]+s.Remotes["brave"]+s.Tree+s.SkipBasePatches[0] != "adebianmrtp" {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }
 
 func TestBadSettingsNameTheLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"{\n\"name\": \"a\",\n}":       "f:3: invalid character",
-		"{\n\"mirror\": \"a\"\n}":      `f:2: no setting is named "mirror"`,
-		"{\n\"mirrors\": \"a\"\n}":     `f:2: "mirrors" cannot be a JSON string`,
-		`{"later": true, "format": 2}`: "upgrade crpatch",
-		`{"name": "../a"}`:             "use only letters",
-		`{}{}`:                         "follows the closing brace",
+		"{\n\"name\": \"a\",\n}":                                 "crpatch.json:3: invalid character",
+		"{\n\"mirror\": \"a\"\n}":                                `crpatch.json:2: no setting is named "mirror"`,
+		"{\n\"mirrors\": \"a\"\n}":                               `crpatch.json:2: "mirrors" cannot be a JSON string`,
+		`{"later": true, "format": 2}`:                           "upgrade crpatch",
+		`{"name": "../a"}`:                                       "use only letters",
+		`{"steps": {"keep": ["["]}}`:                             "is no pattern",
+		`{"steps": {"unpack": [{"url": "a.zip", "into": "a"}]}}`: `a.zip needs its "sha256"`,
+		`{"steps": {"substitute": {"files": "a"}}}`:              `needs both`,
+		`{}{}`: "follows the closing brace",
 	} {
-		_, err := parseSettings("f", []byte(text))
+		_, err := loadText(t, text)
 		fails(t, err, want)
 	}
 }
 
-func TestInitNamesTheProjectAfterItsFolder(t *testing.T) {
-	dir := t.TempDir() + "/my browser"
-	if _, err := Init(dir, fstest.MapFS{SettingsFile: {Data: []byte(`{"name": "pagelength", "format": 1}`)}}); err != nil {
-		t.Fatal(err)
+// loadText opens a project whose settings file holds the text.
+func loadText(t *testing.T, text string) (Settings, error) {
+	p := start(t, version, Settings{})
+	files{SettingsFile: text}.Write(t, p.Dir)
+	p, err := Open(p.Dir, p.Work)
+	if err != nil {
+		return Settings{}, err
 	}
-	holds(t, dir+"/"+SettingsFile, `{"name": "my-browser", "format": 1}`)
-}
-
-func TestInitOverwritesNothing(t *testing.T) {
-	template := fstest.MapFS{"chromium.version": {Data: []byte(version)}, "patches/series": {Data: []byte("a.patch\n")}}
-	dir := files{"chromium.version": "mine"}.Write(t, t.TempDir())
-	_, err := Init(dir, template)
-	if fails(t, err, "its own chromium.version"); source.Exists(dir + "/patches") {
-		t.Error("some files were written")
-	}
-	holds(t, dir+"/chromium.version", "mine")
-
-	files{"chromium.version": version}.Write(t, dir)
-	if written, err := Init(dir, template); err != nil || !slices.Equal(written, []string{"patches/series"}) {
-		t.Errorf("wrote %q, %v", written, err)
-	}
-	holds(t, dir+"/patches/series", "a.patch\n")
+	return p.Settings, nil
 }

@@ -37,6 +37,8 @@ type Settings struct {
 	Tree string `json:"tree,omitempty"`
 	// SkipBasePatches names patches of the source's own series to leave out.
 	SkipBasePatches []string `json:"skip_base_patches,omitempty"`
+	// Steps are the changes to the tree that are not patches.
+	Steps *Steps `json:"steps,omitempty"`
 	// GNArgs, each as name=value, outrank those of every profile.
 	GNArgs []string `json:"gn_args,omitempty"`
 	// Targets holds GN labels to build besides a profile's own.
@@ -48,44 +50,59 @@ type Settings struct {
 }
 
 func loadSettings(dir string) (Settings, error) {
-	f, err := os.Open(filepath.Join(dir, SettingsFile))
+	path := filepath.Join(dir, SettingsFile)
+	text, err := readText(path, maxSettingsSize)
 	if errors.Is(err, fs.ErrNotExist) {
 		return Settings{}, nil
-	} else if err != nil {
-		return Settings{}, err
 	}
-	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, maxSettingsSize+1))
 	if err != nil {
 		return Settings{}, err
 	}
-	return parseSettings(f.Name(), data)
+	return parseSettings(path, text)
 }
 
-func parseSettings(path string, data []byte) (Settings, error) {
-	var s Settings
-	if len(data) > maxSettingsSize {
-		return s, fmt.Errorf("%s: larger than %d MiB, so not a settings file", path, maxSettingsSize>>20)
+// readText reads a file that the user wrote, and refuses one of more than limit bytes.
+func readText(path string, limit int64) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", err
 	}
-	text, _ := textfile.Decode(data)
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	if int64(len(data)) > limit {
+		return "", fmt.Errorf("%s: larger than %d MiB, which is the limit for such a file", path, limit>>20)
+	}
+	return textfile.Text(data), err
+}
+
+func parseSettings(path, text string) (Settings, error) {
+	var s Settings
 	if strings.TrimSpace(text) == "" {
 		return s, nil
 	}
 	err := textfile.ParseJSON(path, text, "docs/sources.md", &s)
 	if s.Format > settingsFormat {
-		return s, fmt.Errorf("%s: format %d is newer than this crpatch reads (%d); upgrade crpatch", path, s.Format, settingsFormat)
+		return s, fmt.Errorf("%s: format %d is newer than this crpatch reads (%d); upgrade crpatch",
+			path, s.Format, settingsFormat)
 	}
 	if err != nil {
 		return s, err
 	}
-	if s.Name != "" && safeName(s.Name) != s.Name {
-		return s, fmt.Errorf("%s: the name %q becomes part of a folder's; use only letters, digits and ._-, as in %q", path, s.Name, safeName(s.Name))
+	if SafeName(s.Name) != s.Name {
+		return s, fmt.Errorf("%s: the name %q becomes part of a folder's; use only letters, digits and ._-, as in %q",
+			path, s.Name, SafeName(s.Name))
+	}
+	if s.Steps == nil {
+		return s, nil
+	}
+	if err := s.Steps.check(); err != nil {
+		return s, fmt.Errorf("%s: %w; see docs/steps.md", path, err)
 	}
 	return s, nil
 }
 
-// safeName keeps out of a tree's path what Chromium's build scripts cannot quote.
-func safeName(name string) string {
+// SafeName keeps out of a tree's path what Chromium's build scripts cannot quote.
+func SafeName(name string) string {
 	return strings.Map(func(r rune) rune {
 		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' || r == '.' || r == '_' {
 			return r

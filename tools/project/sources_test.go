@@ -1,4 +1,4 @@
-package project
+package project_test
 
 import (
 	"fmt"
@@ -12,6 +12,9 @@ import (
 
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/host"
+	. "pagelength/tools/project"
+	"pagelength/tools/project/check"
+	"pagelength/tools/project/doctor"
 	"pagelength/tools/source"
 )
 
@@ -67,7 +70,7 @@ func TestTarballsCheckOutPatchSetUpAndResume(t *testing.T) {
 			fails(t, err, "the publisher now lists", "--force")
 
 			files{path: tarball}.Write(t, dir)
-			files{filepath.Base(path) + "." + sourcetest.SHA256(tarball)[:12] + ".partial": tarball[:100]}.Write(t, p.config.Downloads())
+			files{filepath.Base(path) + "." + sourcetest.SHA256(tarball)[:12] + ".partial": tarball[:100]}.Write(t, p.Config().Downloads())
 			checkOutAndPatch(t, p, oursOnly)
 
 			files{"b/Linux/o": "another compiler"}.Write(t, dir)
@@ -127,7 +130,7 @@ func TestAMissingToolIsNamed(t *testing.T) {
 	p := start(t, version+"\ngclient.commit = "+strings.Repeat("a", 40), Settings{Source: "gclient"})
 	t.Setenv("PATH", "")
 	fails(t, p.Checkout(t.Context(), io.Discard), "git: not on PATH; install git")
-	if !slices.Contains(p.Diagnose(t.Context(), host.Needs{}, io.Discard), host.Finding{Check: "git", Detail: "not on PATH", Fix: "install git"}) {
+	if !slices.Contains(doctor.Diagnose(t.Context(), p, "", host.Needs{}, io.Discard), host.Finding{Check: "git", Detail: "not on PATH", Fix: "install git"}) {
 		t.Error("the doctor missed it")
 	}
 }
@@ -170,7 +173,7 @@ func TestBraveChecksOutPatchesListsClashesAndBuilds(t *testing.T) {
 
 			// This applies to Chromium, but not after Brave's patch.
 			files{"ours.patch": strings.Replace(theirPatch, "theirs", "ours", 1)}.Write(t, p.Patches())
-			if result, _ := p.Check(t.Context(), CheckOptions{}, io.Discard); len(result.Stacks[0].Conflicts) != 0 || len(result.Stacks[1].Conflicts) != 1 {
+			if result, _ := check.Run(t.Context(), p, check.Options{}, io.Discard); len(result.Stacks[0].Conflicts) != 0 || len(result.Stacks[1].Conflicts) != 1 {
 				t.Errorf("got %+v", result)
 			}
 		})

@@ -6,10 +6,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/project"
+	"pagelength/tools/project/check"
 )
 
 func checkCommand(a *app) *cobra.Command {
-	var opts project.CheckOptions
+	var opts check.Options
 	cmd := &cobra.Command{
 		Use:     "check",
 		GroupID: groupPatches,
@@ -22,7 +23,7 @@ func checkCommand(a *app) *cobra.Command {
 			"  crpatch check --profile release --also experiments --json",
 		Args: cobra.NoArgs,
 		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, _ []string) error {
-			result, err := p.Check(cmd.Context(), opts, a.Stderr)
+			result, err := check.Run(cmd.Context(), p, opts, a.Stderr)
 			if result == nil {
 				return err
 			}

@@ -10,8 +10,16 @@ import (
 
 	"pagelength/tools/base/host"
 	"pagelength/tools/project"
+	"pagelength/tools/project/doctor"
 	"pagelength/tools/project/profile"
 )
+
+type doctorResult struct {
+	OK     bool           `json:"ok"`
+	Source string         `json:"source"`
+	Host   host.Info      `json:"host"`
+	Checks []host.Finding `json:"checks"`
+}
 
 func doctorCommand(a *app) *cobra.Command {
 	var profileName string
@@ -23,33 +31,35 @@ func doctorCommand(a *app) *cobra.Command {
 		Example: "  crpatch doctor\n" +
 			"  crpatch doctor --profile release --json",
 		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			p, err := project.Open(a.dir, a.work)
-			if err != nil {
-				return err
-			}
+		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, _ []string) error {
 			chosen, err := profile.Load(p.Dir, profileName)
 			if err != nil {
 				return err
 			}
-			findings := p.Diagnose(cmd.Context(), chosen.Needs(p.Out(chosen.Name), true), a.Stderr)
-			ok := !slices.ContainsFunc(findings, func(f host.Finding) bool { return !f.OK })
-			result := map[string]any{"ok": ok, "source": p.Source().Name(), "host": p.Host, "checks": findings}
-			if err := a.Print(result, func(w io.Writer) { printFindings(w, findings) }); err != nil || ok {
+			needs := chosen.Needs(p.Out(chosen.Name), true)
+			result := doctorResult{Source: p.Source().Name(), Host: p.Host}
+			result.Checks = doctor.Diagnose(cmd.Context(), p, chosen.Name, needs, a.Stderr)
+			result.OK = !slices.ContainsFunc(result.Checks, func(f host.Finding) bool { return !f.OK })
+			if err := a.Print(result, result.print); err != nil || result.OK {
 				return err
 			}
 			return errors.New("this host is not ready to build; mend the checks that failed")
-		},
+		}),
 	}
-	cmd.Flags().StringVar(&profileName, "profile", "", "the profile whose disk and memory to check (default $CRPATCH_PROFILE, else quick)")
+	profileFlag(cmd, &profileName)
 	return cmd
 }
 
-func printFindings(w io.Writer, findings []host.Finding) {
-	for _, f := range findings {
-		fmt.Fprintf(w, "%-4s  %-14s  %s\n", map[bool]string{true: "ok", false: "FAIL"}[f.OK], f.Check, f.Detail)
+func (r doctorResult) print(w io.Writer) {
+	const row = "%-4s  %-14s  %s\n"
+	for _, f := range r.Checks {
+		verdict := "FAIL"
+		if f.OK {
+			verdict = "ok"
+		}
+		fmt.Fprintf(w, row, verdict, f.Check, f.Detail)
 		if f.Fix != "" {
-			fmt.Fprintf(w, "%-4s  %-14s  %s\n", "", "  to mend:", f.Fix)
+			fmt.Fprintf(w, row, "", "  to mend:", f.Fix)
 		}
 	}
 }

@@ -8,18 +8,26 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength"
-	"pagelength/tools/project"
+	"pagelength/tools/project/starter"
 )
 
+type initResult struct {
+	Project string   `json:"project"`
+	Written []string `json:"written"`
+}
+
 func initCommand(a *app) *cobra.Command {
-	return &cobra.Command{
+	var version string
+	cmd := &cobra.Command{
 		Use:     "init [DIR]",
 		GroupID: groupBuild,
-		Short:   "Start a project with the page-length series",
+		Short:   "Start a project with the page-length series, or with your own patches",
 		Long: "Init writes a pin, settings and the page-length series to DIR, or to the current\n" +
-			"folder. It overwrites nothing.",
-		Example: "  crpatch init my-browser && cd my-browser && crpatch build",
-		Args:    cobra.MaximumNArgs(1),
+			"folder. With --chromium it writes no series, for a fork that has its own in patches/.\n" +
+			"It overwrites nothing.",
+		Example: "  crpatch init my-browser && cd my-browser && crpatch build\n" +
+			"  crpatch init --chromium 156.0.8078.159 && crpatch pin",
+		Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			dir := a.dir
 			if len(args) == 1 && filepath.IsAbs(args[0]) {
@@ -27,14 +35,29 @@ func initCommand(a *app) *cobra.Command {
 			} else if len(args) == 1 {
 				dir = filepath.Join(dir, args[0])
 			}
-			written, err := project.Init(dir, pagelength.Starter)
+			files, next, err := startingFiles(version)
 			if err != nil {
 				return err
 			}
-			return a.Print(map[string]any{"project": dir, "written": append([]string{}, written...)}, func(w io.Writer) {
-				fmt.Fprintf(w, "Wrote %s to %s.\n", countOf(len(written), "file", "files"), dir)
-				fmt.Fprintln(w, "There, 'crpatch check' tries the series in a few minutes, and 'crpatch build' makes the browser.")
+			written, err := starter.Write(dir, files)
+			if err != nil {
+				return err
+			}
+			return a.Print(initResult{Project: dir, Written: written}, func(w io.Writer) {
+				fmt.Fprintf(w, "Wrote %s to %s.\n%s\n", countOf(len(written), "file", "files"), dir, next)
 			})
 		},
 	}
+	cmd.Flags().StringVar(&version, "chromium", "", "the `version` that your own patches apply to")
+	return cmd
+}
+
+// startingFiles returns a new project's files, and what its user does next.
+func startingFiles(version string) (files starter.Files, next string, err error) {
+	if version != "" {
+		files, err = starter.Bare(version)
+		return files, "There, 'crpatch pin' records the source's digests, and 'crpatch check' tries your patches.", err
+	}
+	files, err = starter.Copy(pagelength.Starter)
+	return files, "There, 'crpatch check' tries the series in a few minutes, and 'crpatch build' makes the browser.", err
 }

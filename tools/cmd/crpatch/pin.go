@@ -11,6 +11,15 @@ import (
 	"pagelength/tools/source"
 )
 
+type pinResult struct {
+	Version string            `json:"version"`
+	Entries map[string]string `json:"entries"`
+}
+
+type versionsResult struct {
+	Versions []string `json:"versions"`
+}
+
 func pinCommand(a *app) *cobra.Command {
 	var opts project.RecordOptions
 	var list bool
@@ -25,11 +34,7 @@ func pinCommand(a *app) *cobra.Command {
 			"  crpatch pin --source brave --tag v1.93.100\n" +
 			"  crpatch pin --list",
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := project.Open(a.dir, a.work)
-			if err != nil {
-				return err
-			}
+		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, args []string) error {
 			if list {
 				return a.listVersions(cmd, p, opts.Source)
 			}
@@ -38,11 +43,13 @@ func pinCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.Print(map[string]any{"version": pinned.Version, "entries": entries}, func(w io.Writer) { fmt.Fprintf(w, "%s", pinned.Bytes()) })
-		},
+			result := pinResult{Version: pinned.Version, Entries: entries}
+			return a.Print(result, func(w io.Writer) { fmt.Fprintf(w, "%s", pinned.Bytes()) })
+		}),
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&opts.Source, "source", "", "one of "+strings.Join(project.SourceNames(), ", ")+" (default the project's)")
+	flags.StringVar(&opts.Source, "source", "",
+		"one of "+strings.Join(project.SourceNames(), ", ")+" (default the project's)")
 	flags.StringVar(&opts.Tag, "tag", "", "a tag of brave-core, which decides the Chromium version")
 	flags.BoolVar(&opts.Force, "force", false, "replace a digest that differs from the publisher's")
 	flags.BoolVar(&list, "list", false, "only list the versions that Debian's mirrors hold")
@@ -57,11 +64,12 @@ func (a *app) listVersions(cmd *cobra.Command, p *project.Project, name string) 
 	}
 	lister, ok := p.Source().(source.Lister)
 	if !ok {
-		return fmt.Errorf("the %s source keeps no list of versions; 'crpatch outdated' names the newest releases", p.Source().Name())
+		return fmt.Errorf("the %s source keeps no list of versions; 'crpatch outdated' names the newest releases",
+			p.Source().Name())
 	}
 	versions, err := lister.Versions(cmd.Context(), a.Stderr)
 	if err != nil {
 		return err
 	}
-	return a.Print(map[string]any{"versions": versions}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(versions, "\n")) })
+	return a.Print(versionsResult{versions}, func(w io.Writer) { fmt.Fprintln(w, strings.Join(versions, "\n")) })
 }

@@ -1,4 +1,5 @@
-package project
+// Package check tries a project's patches on the pinned source, with no tree and no compile.
+package check
 
 import (
 	"context"
@@ -12,25 +13,24 @@ import (
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
+	"pagelength/tools/project"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
 )
 
-// CheckOptions change what Check tries.
-type CheckOptions struct {
-	// Profile names the one profile to try. Without it or $CRPATCH_PROFILE, Check tries
+// Options change what Run tries.
+type Options struct {
+	// Profile names the one profile to try. Without it or $CRPATCH_PROFILE, Run tries
 	// the default profile and each one for which the project has patches.
 	Profile string
 	// Also names further folders of patches, to try on top of the project's series.
 	Also []string
-	// Extra is Also for layers that are already loaded.
-	Extra []tree.Layer
 	// Offsets accepts a hunk that pristine source has at another line.
 	Offsets bool
 }
 
-// CheckResult is what Check found.
-type CheckResult struct {
+// Result is what Run found.
+type Result struct {
 	Source  string  `json:"source"`
 	Version string  `json:"version"`
 	OK      bool    `json:"ok"`
@@ -40,7 +40,7 @@ type CheckResult struct {
 }
 
 // Summarize writes the result for people.
-func (r *CheckResult) Summarize(w io.Writer) {
+func (r *Result) Summarize(w io.Writer) {
 	fmt.Fprintf(w, "Chromium %s from the %s source\n", r.Version, r.Source)
 	for _, stack := range r.Stacks {
 		fmt.Fprintln(w, " ", stack)
@@ -51,7 +51,7 @@ func (r *CheckResult) Summarize(w io.Writer) {
 }
 
 // conflicts returns the failures of all stacks, each once.
-func (r *CheckResult) conflicts() []diff.Failure {
+func (r *Result) conflicts() []diff.Failure {
 	var all []diff.Failure
 	for _, stack := range r.Stacks {
 		for _, failure := range stack.Conflicts {
@@ -63,7 +63,7 @@ func (r *CheckResult) conflicts() []diff.Failure {
 	return all
 }
 
-// Stack is one list of layers that Check applied to pristine source.
+// Stack is one list of layers that Run applied to pristine source.
 type Stack struct {
 	Layers    []string       `json:"layers"`
 	Exact     bool           `json:"exact"`
@@ -83,15 +83,15 @@ func (s Stack) String() string {
 	return fmt.Sprintf("%s: %d patches to %d files %s", strings.Join(s.Layers, " + "), s.Patches, s.Files, verdict)
 }
 
-// Check verifies, with no tree and no compile, that the project's patches apply exactly
+// Run verifies, with no tree and no compile, that the project's patches apply exactly
 // to the pinned source, and also between the other layers that a build would give them.
 // With a [*tree.ConflictError], the result is there too.
-func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (*CheckResult, error) {
+func Run(ctx context.Context, p *project.Project, opts Options, log io.Writer) (*Result, error) {
 	layers, err := p.LayersFor(ctx, opts.Profile, log)
 	if err != nil {
 		return nil, err
 	}
-	tops, err := p.topsToCheck(ctx, opts, log)
+	tops, err := topsToCheck(ctx, p, opts, log)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 		return nil, err
 	}
 
-	result := &CheckResult{Source: p.source.Name(), Version: p.Pin.Version}
+	result := &Result{Source: p.Source().Name(), Version: p.Pin.Version}
 	if result.Clashes, err = p.Clashes(); err != nil {
 		return nil, err
 	}
@@ -116,9 +116,9 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 	result.Stacks = []Stack{alone}
 
 	var fork []string
-	if _, isFork := p.source.(source.Fork); isFork {
+	if _, isFork := p.Source().(source.Fork); isFork {
 		// The fork's own scripts have patched the tree, so its files stand for a layer.
-		fork = []string{p.source.Name()}
+		fork = []string{p.Source().Name()}
 		if files, err = source.ReadBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
 			return nil, err
 		}
@@ -149,8 +149,8 @@ func (p *Project) Check(ctx context.Context, opts CheckOptions, log io.Writer) (
 
 // topsToCheck returns the alternatives that go on top of the project's series: the
 // further folders together, and then the patches of each profile.
-func (p *Project) topsToCheck(ctx context.Context, opts CheckOptions, log io.Writer) ([][]tree.Layer, error) {
-	also := opts.Extra
+func topsToCheck(ctx context.Context, p *project.Project, opts Options, log io.Writer) ([][]tree.Layer, error) {
+	var also []tree.Layer
 	for _, dir := range opts.Also {
 		patches, err := series.Load(dir)
 		if err != nil {
@@ -181,6 +181,9 @@ func (p *Project) topsToCheck(ctx context.Context, opts CheckOptions, log io.Wri
 	}
 	return slices.DeleteFunc(tops, func(top []tree.Layer) bool { return len(top) == 0 }), nil
 }
+
+// namesProfile reports whether the user chose a profile, by a flag or by the environment.
+func namesProfile(flag string) bool { return flag != "" || os.Getenv("CRPATCH_PROFILE") != "" }
 
 func sameName(a, b []tree.Layer) bool {
 	return slices.EqualFunc(a, b, func(x, y tree.Layer) bool { return x.Name == y.Name })
