@@ -7,6 +7,7 @@ require (
 	github.com/bluekeyes/go-gitdiff v0.9.0
 	github.com/chromedp/cdproto v0.162.7
 	github.com/coder/websocket v1.8.15
+	github.com/dlclark/regexp2/v2 v2.13.3
 	github.com/go-git/go-git/v5 v5.19.4
 	github.com/gofrs/flock v0.13.2
 	github.com/klauspost/compress v1.20.5
