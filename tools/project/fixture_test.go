@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"pagelength/testing/sourcetest"
@@ -54,7 +55,10 @@ func start(t *testing.T, pinned string, settings Settings) *Project {
 	t.Setenv("CRPATCH_SKIP_HOST_CHECKS", "1")
 	files{"apt-get": program, "python3": program, "pkg-config": program, "curl": program, "xcodebuild": program}.OnPath(t)
 	nothing, _ := web(t, nil)
-	remotes := map[string]string{"official": nothing, "community": nothing, "storage": nothing, "chromium": nothing, "brave": nothing, "versions": nothing}
+	remotes := map[string]string{}
+	for _, name := range strings.Fields("official community storage chromium depot_tools brave versions debian-snapshot") {
+		remotes[name] = nothing
+	}
 	maps.Copy(remotes, settings.Remotes)
 	settings.Remotes = remotes
 	text, err := json.Marshal(settings)
