@@ -18,7 +18,11 @@ import (
 )
 
 func (b *builder) compile(ctx context.Context) (err error) {
-	b.toolchain.Env = slices.Concat(b.toolchain.Env, b.offload.Env)
+	python, err := pythonEnv(b.project.Work)
+	if err != nil {
+		return err
+	}
+	b.toolchain.Env = slices.Concat(b.toolchain.Env, python, b.offload.Env)
 	if scripts, ok := b.project.Source().(source.Builder); ok {
 		err = b.compileWithScripts(ctx, scripts)
 	} else if b.offload.Siso != nil {

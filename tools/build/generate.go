@@ -153,14 +153,9 @@ func (b *builder) formBatches(state *generated, main []string) error {
 	if !b.profile.Batch {
 		return nil
 	}
-	alone, err := b.touchedSources()
+	patched, err := b.touchedSources()
 	if err != nil {
 		return err
-	}
-	for _, source := range b.profile.AloneSources {
-		if _, patched := alone[source]; !patched {
-			alone[source] = false
-		}
 	}
 	// A fork's further targets count as extras, so that they leave the profile's batches as they are.
 	own, err := labels(b.profile.Targets)
@@ -170,7 +165,8 @@ func (b *builder) formBatches(state *generated, main []string) error {
 	opts := batch.Options{
 		Targets: ninjaTargets(own),
 		Extras:  ninjaTargets(slices.Concat(main, state.Extras)),
-		Alone:   alone,
+		Patched: patched,
+		Apart:   b.profile.AloneSources,
 		Ambient: b.profile.AmbientSources,
 	}
 	inputs := digest(batch.Format, opts, modified(filepath.Join(b.result.Out, "build.ninja.stamp")).UnixNano())

@@ -9,6 +9,7 @@ import (
 const (
 	PhaseBatches = "c++ in batches"
 	PhaseAlone   = "c++ alone"
+	PhaseHeaders = "c++ headers"
 )
 
 // kind is what a step counts as: in which phase, and for how much of the
@@ -26,6 +27,8 @@ func kindOf(description string) kind {
 		count, _, _ := strings.Cut(rest, " ")
 		files, _ := strconv.Atoi(count)
 		return kind{PhaseBatches, 2 + 0.45*float64(files)}
+	case "HEADER":
+		return kind{PhaseHeaders, 30}
 	case "CXX":
 		return kind{PhaseAlone, 12}
 	case "CC", "ASM":

@@ -11,10 +11,11 @@ const attemptsPath = "batch/attempts.jsonl"
 
 // attempt is one run of the compiler by a runner.
 type attempt struct {
-	Batch   string  `json:"batch"`
-	Files   int     `json:"files"`
-	Useful  bool    `json:"useful"`
-	Seconds float64 `json:"cpu_seconds"`
+	Batch       string  `json:"batch"`
+	Files       int     `json:"files"`
+	Useful      bool    `json:"useful"`
+	Precompiled bool    `json:"precompiled,omitempty"`
+	Seconds     float64 `json:"cpu_seconds"`
 }
 
 func record(a attempt) error {

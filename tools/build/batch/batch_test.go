@@ -11,6 +11,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"pagelength/tools/base/safefile"
 )
 
 func TestMain(m *testing.M) {
@@ -64,7 +66,7 @@ func (y *toy) must(err error) {
 func (y *toy) write(name, text string) {
 	y.Helper()
 	time.Sleep(20 * time.Millisecond) // past the tick of the file system's clock
-	y.must(writeIfChanged(filepath.Join(y.root, name), []byte(text), 0o644))
+	y.must(safefile.Update(filepath.Join(y.root, name), []byte(text), 0o644))
 }
 
 func (y *toy) read(name string) string {
@@ -193,7 +195,7 @@ func TestARealErrorIsReportedAndTeachesNothing(t *testing.T) {
 
 func TestATouchedSourceCompilesAlone(t *testing.T) {
 	y := newToy(t, map[string]string{"a.cc": "int a() { return 1; }", "b.cc": "int b() { return 20; }", "c.cc": "int c() { return 300; }"})
-	y.opts.Alone = map[string]bool{"lib/b.cc": false}
+	y.opts.Patched = map[string]bool{"lib/b.cc": false}
 	y.prints("321")
 	y.write("lib/b.cc", "int b() { return 40; }")
 	if output := y.prints("341"); strings.Contains(output, "BATCH") || !strings.Contains(output, "CXX ../../lib/b.cc") {

@@ -30,6 +30,8 @@ type blame struct {
 	// inHeaders is set if the first error is a header's own, and not a member's
 	// use of it, so that another order of headers may cure it.
 	inHeaders bool
+	// withHeader is set if the unit used a precompiled header, which may be the real cause.
+	withHeader bool
 
 	line      int     // of the unit, behind the diagnostic being read
 	pending   bool    // an error in a header has no member yet

@@ -7,36 +7,50 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-// unitFlags go with a unit's text. The unit names its members from the build
-// folder, and __FILE__ is to read as it does without batches. The rest get
-// every error out of one run, with the includes that led to it.
-const unitFlags = "-iquote . -fmacro-prefix-map=./= -ferror-limit=0 -fno-color-diagnostics " +
+// diagnosticFlags get every error out of one run, with the includes that led to
+// it. Our generated text names files from the build folder, and __FILE__ is to
+// read as it does without batches.
+const diagnosticFlags = "-iquote . -fmacro-prefix-map=./= -ferror-limit=0 -fno-color-diagnostics " +
 	"-fno-caret-diagnostics -fno-spell-checking -fdiagnostics-show-note-include-stack"
 
-// compile builds members into one object. If they fail only as a unit, or may
-// have, it returns the blame.
+// compile builds members into one object. If they fail only as a unit or with
+// the precompiled header, or may have, it returns the blame.
 func (r *runner) compile(members []*member) (*blame, error) {
 	part := fmt.Sprintf("%s.%d", r.stem, len(r.objects))
-	source, flags := members[0].source, ""
-	var u *unit
+	source, flags := members[0].source, r.ownFlags(members[0])
+	u := &unit{}
 	if len(members) > 1 {
-		source, flags, u = part+".cc", unitFlags, newUnit(members)
+		source, u = part+".cc", newUnit(members)
 		if err := os.WriteFile(source, []byte(strings.Join(u.lines, "\n")+"\n"), 0o644); err != nil {
 			return nil, err
 		}
 	}
-	output, err := r.runCompiler(members, true, flags, "-MF", part+".d", "-c", source, "-o", part+".o")
+	withHeader := r.header.serves(members)
+	plain := len(members) == 1 && !withHeader
+	if !plain {
+		flags = append(slices.Clone(r.Flags), diagnosticFlags)
+	}
+	if withHeader {
+		include, err := r.header.flags()
+		if err != nil {
+			return nil, err
+		}
+		flags = append(flags, include)
+	}
+	this := attempt{Batch: r.stem, Files: len(members), Useful: true, Precompiled: withHeader}
+	output, err := runCompiler(this, slices.Concat(flags, []string{"-MF", part + ".d", "-c", source, "-o", part + ".o"}))
 	if err == nil {
 		r.objects = append(r.objects, part+".o")
-		return nil, r.keepDependencies(part+".d", source, u != nil)
+		return nil, r.keepDependencies(part+".d", source, len(members) > 1)
 	}
 	// With no error in the source, the fault is the machine's: a full disk, a
 	// kill, no memory. Splitting would only learn nonsense.
-	if u == nil || !slices.ContainsFunc(strings.Split(output, "\n"), isError) {
+	if plain || !slices.ContainsFunc(strings.Split(output, "\n"), isError) {
 		return nil, fmt.Errorf("%s%s: %w", output, source, err)
 	}
 	if err := appendTo(r.stem+".log", []byte(output)); err != nil {
@@ -47,29 +61,35 @@ func (r *runner) compile(members []*member) (*blame, error) {
 		b.read(line)
 	}
 	b.settle()
+	b.withHeader = withHeader
 	return b, nil
 }
 
 // check returns the errors that a member has by itself.
 func (r *runner) check(m *member) error {
-	output, err := r.runCompiler([]*member{m}, false, "-MF", os.DevNull, "-fsyntax-only", m.source)
+	args := []string{"-MF", os.DevNull, "-fsyntax-only", m.source}
+	output, err := runCompiler(attempt{Batch: r.stem, Files: 1}, slices.Concat(r.ownFlags(m), args))
 	if err != nil {
 		return fmt.Errorf("%s%s: %w", output, m.source, err)
 	}
 	return nil
 }
 
-func (r *runner) flagsFor(members []*member) []string {
+func (r *runner) ownFlags(m *member) []string {
 	for _, own := range r.own {
-		if len(members) == 1 && slices.Contains(own.Sources, members[0].source) {
+		if slices.Contains(own.Sources, m.source) {
 			return own.Flags
 		}
 	}
 	return r.Flags
 }
 
-func (r *runner) runCompiler(members []*member, makesObject bool, args ...string) (string, error) {
-	cmd := exec.Command("sh", "-c", "exec "+strings.Join(slices.Concat(r.flagsFor(members), args), " "))
+// isClang reports whether a command starts the compiler itself, and not a cache or a worker's client.
+func isClang(words []string) bool { return strings.Contains(words[0], "clang") }
+
+// runCompiler runs a command, given as words for the shell, and records it as this attempt.
+func runCompiler(this attempt, words []string) (string, error) {
+	cmd := exec.Command("sh", "-c", "exec "+strings.Join(words, " "))
 	pipe, err := cmd.StderrPipe()
 	if err != nil {
 		return "", err
@@ -87,7 +107,7 @@ func (r *runner) runCompiler(members []*member, makesObject bool, args ...string
 			failed = failed || isError(line)
 		} else if failed {
 			// A killed wrapper would leave its compiler behind, to delete the next try's object.
-			if strings.Contains(r.Flags[0], "clang") {
+			if isClang(words) {
 				_ = cmd.Process.Kill()
 			} else {
 				_, _ = reader.WriteTo(io.Discard)
@@ -96,13 +116,12 @@ func (r *runner) runCompiler(members []*member, makesObject bool, args ...string
 		}
 	}
 	err = cmd.Wait()
-	return output.String(), errors.Join(err, record(attempt{
-		Batch:   r.stem,
-		Files:   len(members),
-		Useful:  err == nil && makesObject,
-		Seconds: (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(),
-	}))
+	this.Useful = this.Useful && err == nil
+	this.Seconds = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	return output.String(), errors.Join(err, record(this))
 }
+
+var headerFile = regexp.MustCompile(`\S*` + headerDir + `/\S+`)
 
 // keepDependencies adds one part's headers to the batch's. A unit's own text
 // is left out: it is written during the edge, so Ninja may take it for newer.
@@ -112,6 +131,8 @@ func (r *runner) keepDependencies(depfile, source string, isUnit bool) error {
 		return err
 	}
 	_, inputs, _ := strings.Cut(string(data), ":")
+	// The edge depends on the precompiled header by other means, and that file may be deleted.
+	inputs = headerFile.ReplaceAllString(inputs, "")
 	if isUnit {
 		inputs = strings.Replace(inputs, " "+source, "", 1)
 	}

@@ -1,14 +1,15 @@
 package batch
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/ninja"
 )
 
@@ -18,8 +19,9 @@ const (
 	Manifest = "batch/build.ninja"
 	// The derived build has its own logs: Ninja drops from a log whatever the
 	// manifest in use does not build.
-	logDir  = "batch"
-	unitDir = "batch/units"
+	logDir    = "batch"
+	unitDir   = "batch/units"
+	headerDir = "batch/headers"
 )
 
 // spec tells the runner what one batch is. Its edge depends on the file, so a
@@ -27,6 +29,10 @@ const (
 type spec struct {
 	Flags   []string `json:"flags"`
 	Sources []string `json:"sources"`
+	// Header is the stem of the precompiled header, if there is one.
+	Header string `json:"header,omitempty"`
+	// ExtraMacros holds the macros that Flags defines and the header's flags do not.
+	ExtraMacros []string `json:"extra_macros,omitempty"`
 }
 
 // ownSuffix names a batch's second file, which lists its members' own flags as
@@ -35,7 +41,7 @@ type spec struct {
 const ownSuffix = ".own.json"
 
 // Format changes when a build folder needs Derive again to suit the runner.
-const Format = 1
+const Format = 2
 
 // Derive writes Manifest in the build folder out, from GN's build.ninja.
 func Derive(out string, opts Options) error {
@@ -43,7 +49,7 @@ func Derive(out string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	groups, err := plan(g, opts)
+	groups, headers, err := plan(g, opts)
 	if err != nil {
 		return err
 	}
@@ -64,25 +70,37 @@ func Derive(out string, opts Options) error {
 			return err
 		}
 	}
+	for _, h := range headers {
+		if err := h.add(g, out, opts); err != nil {
+			return err
+		}
+	}
 	manifest, err := g.Flatten(targets, logDir)
 	if err != nil {
 		return err
 	}
-	return writeIfChanged(filepath.Join(out, Manifest), manifest, 0o644)
+	return safefile.Update(filepath.Join(out, Manifest), manifest, 0o644)
 }
 
-func (b group) stem() string { return unitDir + "/" + b.name }
+func (b *group) stem() string { return unitDir + "/" + b.name }
 
 // add puts the batch's edge in the graph, and makes its members aliases of it.
-func (b group) add(g *ninja.Graph, out string) error {
+func (b *group) add(g *ninja.Graph, out string) error {
 	stem := b.stem()
-	s := spec{Flags: unionFlags(b.members)}
+	s := spec{Flags: b.flags}
 	e := &ninja.Edge{Rule: "batch", Outs: []string{stem + ".o"}, Ins: []string{stem + ".json"}, Vars: map[string]string{
 		"command":     runnerPath + " " + stem,
 		"description": fmt.Sprintf("BATCH %d files from %s", len(b.members), treePath(b.members[0].source)),
 		"depfile":     stem + ".d",
 		"deps":        "gcc",
 	}}
+	if len(b.members) == 1 {
+		e.Vars["description"] = b.members[0].edge.Get("description")
+	}
+	if b.header != nil {
+		s.Header, s.ExtraMacros = b.header.stem(), b.header.extraMacros(b)
+		e.Implicit = []string{s.Header + macrosSuffix}
+	}
 	var own []spec
 	for _, c := range b.members {
 		s.Sources = append(s.Sources, c.source)
@@ -102,12 +120,40 @@ func (b group) add(g *ninja.Graph, out string) error {
 	return errors.Join(writeJSON(filepath.Join(out, stem+ownSuffix), own), writeJSON(filepath.Join(out, stem+".json"), s))
 }
 
+func (h *header) stem() string { return headerDir + "/" + h.name }
+
+// add puts the header's edge in the graph. It waits for all that its batches wait for.
+func (h *header) add(g *ninja.Graph, out string, opts Options) error {
+	stem := h.stem()
+	e := &ninja.Edge{Rule: "header", Outs: []string{stem + macrosSuffix}, Ins: []string{stem + ".json"}, Vars: map[string]string{
+		"command":     runnerPath + " " + stem,
+		"description": "HEADER " + h.name,
+		"depfile":     stem + ".d",
+		"deps":        "gcc",
+	}}
+	users := headerUsers{Patched: slices.Sorted(maps.Keys(opts.Patched))}
+	waits := map[string]bool{}
+	for _, b := range h.users {
+		var sources []string
+		for _, c := range b.members {
+			sources = append(sources, c.source)
+			for _, input := range c.edge.Inputs() {
+				waits[input] = true
+			}
+		}
+		users.Batches = append(users.Batches, sources)
+	}
+	e.OrderOnly = filter(slices.Sorted(maps.Keys(waits)), func(input string) bool { return g.Producer(input) != nil })
+	g.Add(e)
+	return errors.Join(writeJSON(filepath.Join(out, stem+usersSuffix), users), writeJSON(filepath.Join(out, stem+".json"), spec{Flags: h.flags}))
+}
+
 func writeJSON(path string, value any) error {
 	data, err := json.MarshalIndent(value, "", " ")
 	if err != nil {
 		return err
 	}
-	return writeIfChanged(path, data, 0o644)
+	return safefile.Update(path, data, 0o644)
 }
 
 func readJSON(path string, value any) error {
@@ -119,18 +165,4 @@ func readJSON(path string, value any) error {
 		return fmt.Errorf("reading %s: %w; delete %s, and build again", path, err, Manifest)
 	}
 	return nil
-}
-
-// writeIfChanged leaves an equal file's time alone, and never leaves half a file.
-func writeIfChanged(path string, data []byte, mode os.FileMode) error {
-	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
-		return nil
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return err
-	}
-	if err := os.WriteFile(path+".new", data, mode); err != nil {
-		return err
-	}
-	return os.Rename(path+".new", path)
 }

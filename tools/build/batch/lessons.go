@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"pagelength/tools/base/safefile"
 )
 
 // lessonsPath is the build folder's journal of lessons. Runners append to it,
@@ -19,6 +21,7 @@ const lessonsPath = "batch/lessons.txt"
 
 const lessonsHeader = `# What failed batches taught: "ROUND SOURCE" compiles SOURCE apart from its
 # batch, with the others of that round, and "early" reads its headers first.
+# A header that has a round stays out of the precompiled ones.
 # The build keeps this file up to date.
 version 1
 `
@@ -99,10 +102,10 @@ func ShareLessons(out, file, text string) error {
 			merged[source] = l
 		}
 	}
-	if err := writeIfChanged(journal, merged.text(), 0o644); err != nil || maps.Equal(merged, kept) {
+	if err := safefile.Update(journal, merged.text(), 0o644); err != nil || maps.Equal(merged, kept) {
 		return err
 	}
-	return writeIfChanged(file, merged.text(), 0o644)
+	return safefile.Update(file, merged.text(), 0o644)
 }
 
 // appendTo adds text to a file that several runners share, in one write.

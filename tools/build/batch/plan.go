@@ -28,22 +28,22 @@ type Options struct {
 	// Extras are further targets, such as tests. They reuse the batches of
 	// Targets whole, so adding one compiles nothing again.
 	Extras []string
-	// Alone holds the sources that compile by themselves. Those that map to
-	// true are new to the tree, and so have no place in any batch to leave.
-	Alone map[string]bool
+	// Patched holds the files that people edit. Such a source compiles by itself,
+	// with its area's precompiled header. Those that map to true are new to the
+	// tree, and so have no place in any batch to leave.
+	Patched map[string]bool
+	// Apart names sources, and folders with a slash at the end, that compile
+	// exactly as GN says.
+	Apart []string
 	// Ambient names sources that see most public configs. The defines and
 	// include paths that they get do not keep other sources apart.
 	Ambient []string
 }
 
-// inAloneFolder reports whether a source lies below a name in Alone that ends in a slash.
-func (o Options) inAloneFolder(source string) bool {
-	for dir := path.Dir(treePath(source)); dir != "." && dir != "/"; dir = path.Dir(dir) {
-		if _, ok := o.Alone[dir+"/"]; ok {
-			return true
-		}
-	}
-	return false
+func (o Options) keepsApart(source string) bool {
+	return slices.ContainsFunc(o.Apart, func(name string) bool {
+		return name == treePath(source) || strings.HasSuffix(name, "/") && strings.HasPrefix(treePath(source), name)
+	})
 }
 
 // compile is one C++ compile in GN's manifest.
@@ -51,12 +51,23 @@ type compile struct {
 	edge   *ninja.Edge
 	source string
 	flags  []string
+	place  string
 }
 
-// group is the compiles that make one batch.
+// group is the compiles that make one batch. One that has a single member
+// exists to give it a precompiled header.
 type group struct {
 	name    string
 	members []compile
+	flags   []string
+	// place is where the members stand in the build; see [places].
+	place  string
+	header *header
+}
+
+func newGroup(first compile, members []compile) *group {
+	name := strings.ReplaceAll(area(first.source), "/", "-") + "-" + digest(first.edge.Outs[0])[:10]
+	return &group{name: name, members: members, flags: unionFlags(members), place: first.place}
 }
 
 // harmless matches flags that may differ within a batch: warnings, and the
@@ -65,14 +76,14 @@ var harmless = regexp.MustCompile(`^-W[^alp]|^-Wall|^-Wloop|^-fmodule-name|^-D\w
 
 // plan forms the batches. It looks at paths and flags only, never at a file's
 // text, so that no edit can move a source to another batch.
-func plan(g *ninja.Graph, opts Options) ([]group, error) {
+func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
 	main, err := g.Needed(opts.Targets)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	all, err := g.Needed(slices.Concat(opts.Targets, opts.Extras))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	compiles := map[*ninja.Edge]compile{}
 	ambient := map[string]bool{}
@@ -93,38 +104,50 @@ func plan(g *ninja.Graph, opts Options) ([]group, error) {
 	mainPlaces, allPlaces := places(g, main), places(g, all)
 	alike := map[string][]compile{}
 	for e, c := range compiles {
-		if opaque[e] || opts.Alone[treePath(c.source)] || opts.inAloneFolder(c.source) {
+		if opaque[e] || opts.keepsApart(c.source) {
 			continue
 		}
 		place, ok := mainPlaces[e]
 		if !ok {
 			place = "extra " + allPlaces[e]
 		}
+		c.place = place
 		flags := slices.DeleteFunc(slices.Clone(c.flags), func(f string) bool { return ambient[f] || harmless.MatchString(f) })
 		slices.Sort(flags)
 		key := fmt.Sprint(area(c.source), place, slices.Compact(flags))
 		alike[key] = append(alike[key], c)
 	}
 
-	var groups []group
+	var groups []*group
 	for _, key := range slices.Sorted(maps.Keys(alike)) {
-		members := alike[key]
-		slices.SortFunc(members, func(a, b compile) int {
-			return slices.Compare([]string{a.source, a.edge.Outs[0]}, []string{b.source, b.edge.Outs[0]})
-		})
-		for _, run := range cut(members) {
-			name := strings.ReplaceAll(area(run[0].source), "/", "-") + "-" + digest(run[0].edge.Outs[0])[:10]
-			// Leaving after the cut, a source disturbs no batch but its own.
-			run = slices.DeleteFunc(slices.Clone(run), func(c compile) bool {
-				_, alone := opts.Alone[treePath(c.source)]
-				return alone
-			})
-			if len(run) > 1 {
-				groups = append(groups, group{name, run})
-			}
+		groups = append(groups, form(alike[key], opts.Patched)...)
+	}
+	headers := planHeaders(groups, ambient)
+	return filter(groups, func(b *group) bool { return len(b.members) > 1 || b.header != nil }), headers, nil
+}
+
+// form makes groups of compiles that may merge.
+func form(members []compile, patched map[string]bool) []*group {
+	slices.SortFunc(members, func(a, b compile) int {
+		return slices.Compare([]string{a.source, a.edge.Outs[0]}, []string{b.source, b.edge.Outs[0]})
+	})
+	isPatched := func(c compile) bool {
+		_, ok := patched[treePath(c.source)]
+		return ok
+	}
+	var groups []*group
+	for _, run := range cut(filter(members, func(c compile) bool { return !patched[treePath(c.source)] })) {
+		// Leaving after the cut, a source disturbs no batch but its own.
+		if rest := filter(run, func(c compile) bool { return !isPatched(c) }); len(rest) > 0 {
+			groups = append(groups, newGroup(run[0], rest))
 		}
 	}
-	return groups, nil
+	for _, c := range filter(members, isPatched) {
+		alone := newGroup(c, []compile{c})
+		alone.name += "-alone"
+		groups = append(groups, alone)
+	}
+	return groups
 }
 
 // cut splits sorted sources into runs of at most maxMembers. It cuts at the

@@ -27,7 +27,7 @@ func planned(t *testing.T, edges string, opts Options) []string {
 		t.Fatal(err)
 	}
 	opts.Targets = []string{"app"}
-	groups, err := plan(g, opts)
+	groups, _, err := plan(g, opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -98,7 +98,7 @@ func TestTouchingAFileReformsOnlyItsBatch(t *testing.T) {
 		t.Fatalf("%d sources made only %d batches", len(names), len(before))
 	}
 	for _, touched := range []string{"f0000", before[3][:5], "f1234"} {
-		after := planned(t, manifest(append(names, "f0777new")), Options{Alone: map[string]bool{"lib/" + touched + ".cc": false, "lib/f0777new.cc": true}})
+		after := planned(t, manifest(append(names, "f0777new")), Options{Patched: map[string]bool{"lib/" + touched + ".cc": false, "lib/f0777new.cc": true}})
 		changed := slices.DeleteFunc(after, func(batch string) bool { return slices.Contains(before, batch) })
 		if len(changed) != 1 || strings.Contains(changed[0], touched) {
 			t.Errorf("touching %s changed %d batches", touched, len(changed))

@@ -44,6 +44,10 @@ func (r *runner) compileInRounds(members []*member) error {
 		}
 		late := filter(guilty, func(m *member) bool { return !m.early })
 		switch {
+		case blamed.withHeader && (failures > patience || 2*len(guilty) > len(now)):
+			// The precompiled header does not suit this unit, and a later round goes without.
+			spare := slices.MaxFunc(members, byRound).round + 1
+			failures, err = 0, learn(now, func(m *member) { m.round = spare })
 		case failures > patience || len(guilty) == len(now):
 			spare := slices.MaxFunc(members, byRound).round + 1
 			err = learn(now[len(now)/2:], func(m *member) { m.round = spare })
@@ -59,8 +63,8 @@ func (r *runner) compileInRounds(members []*member) error {
 	return nil
 }
 
-func filter(members []*member, keep func(*member) bool) []*member {
-	return slices.DeleteFunc(slices.Clone(members), func(m *member) bool { return !keep(m) })
+func filter[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
 }
 
 // learn changes members' lessons, for this run and all later ones.

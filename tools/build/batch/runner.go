@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/batch/lexical"
 )
 
@@ -21,17 +22,7 @@ const Environment = "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"
 
 // InstallRunner copies this program into the build folder out. The program
 // must call RunIfRunner first thing.
-func InstallRunner(out string) error {
-	self, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	data, err := os.ReadFile(self)
-	if err != nil {
-		return err
-	}
-	return writeIfChanged(filepath.Join(out, runnerPath), data, 0o755)
-}
+func InstallRunner(out string) error { return safefile.CopySelf(filepath.Join(out, runnerPath)) }
 
 // RunIfRunner compiles a batch and exits, if Ninja started this program to do
 // so. Otherwise it returns at once.
@@ -39,7 +30,11 @@ func RunIfRunner() {
 	if len(os.Args) != 2 || filepath.Base(os.Args[0]) != filepath.Base(runnerPath) {
 		return
 	}
-	if err := run(os.Args[1]); err != nil {
+	step := run
+	if strings.HasPrefix(os.Args[1], headerDir) {
+		step = runHeader
+	}
+	if err := step(os.Args[1]); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
@@ -49,8 +44,9 @@ func RunIfRunner() {
 // runner compiles one batch, from within the build folder.
 type runner struct {
 	spec
-	own  []spec
-	stem string
+	own    []spec
+	header *precompiled
+	stem   string
 	// rebuilding is set when the batch has compiled before.
 	rebuilding bool
 	objects    []string
@@ -64,6 +60,9 @@ func run(stem string) error {
 	}
 	known, err := readJournal(lessonsPath)
 	if err != nil {
+		return err
+	}
+	if r.header, err = openHeader(r.spec); err != nil {
 		return err
 	}
 	var members []*member
@@ -94,5 +93,5 @@ func run(stem string) error {
 		return err
 	}
 	// The linker takes a script wherever it takes an object, so the parts need no joining.
-	return writeIfChanged(stem+".o", []byte(`INPUT("`+strings.Join(r.objects, `" "`)+"\")\n"), 0o644)
+	return safefile.Update(stem+".o", []byte(`INPUT("`+strings.Join(r.objects, `" "`)+"\")\n"), 0o644)
 }

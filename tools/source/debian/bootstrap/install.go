@@ -18,9 +18,10 @@ const statusFile = "var/lib/dpkg/status"
 // mergedFolders are links into /usr, as they are on any Debian since 12.
 var mergedFolders = []string{"bin", "sbin", "lib", "lib32", "lib64"}
 
-// alternatives are the links that packages' scripts would have made, and that a build uses.
-var alternatives = map[string]string{
-	"usr/bin/awk": "mawk", "usr/bin/cc": "gcc", "usr/bin/c++": "g++", "usr/bin/which": "which.debianutils",
+// alternatives are the links that packages' scripts would have made, and that a
+// build uses. Each goes to the first of its programs that the root has.
+var alternatives = map[string][]string{
+	"awk": {"mawk", "gawk"}, "cc": {"gcc"}, "c++": {"g++"}, "which": {"which.debianutils"},
 }
 
 // Install unpacks the packages into the empty folder dir. The function get returns
@@ -51,10 +52,8 @@ func Install(ctx context.Context, dir string, packages []*Package, get func(cont
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	for name, target := range alternatives {
-		if err := root.Symlink(target, name); err != nil && !os.IsExist(err) {
-			return err
-		}
+	if err := linkAlternatives(root); err != nil {
+		return err
 	}
 	return root.WriteFile(statusFile, status(packages), 0o644)
 }
@@ -72,6 +71,20 @@ func layOut(root *os.Root) error {
 		return err
 	}
 	return root.MkdirAll("var/lib/dpkg/info", 0o755)
+}
+
+func linkAlternatives(root *os.Root) error {
+	for name, programs := range alternatives {
+		for _, program := range programs {
+			if _, err := root.Lstat("usr/bin/" + program); err != nil {
+				continue
+			}
+			if err := root.Symlink(program, "usr/bin/"+name); err != nil && !os.IsExist(err) {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func status(packages []*Package) []byte {
