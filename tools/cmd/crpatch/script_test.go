@@ -1,22 +1,13 @@
 package main
 
 import (
-	"archive/tar"
-	"bytes"
 	"context"
-	"crypto/sha256"
-	"errors"
-	"fmt"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"strconv"
-	"strings"
 	"testing"
-	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
-	"github.com/ulikunitz/xz"
+
+	"pagelength/testing/script"
 )
 
 func TestMain(m *testing.M) {
@@ -25,102 +16,7 @@ func TestMain(m *testing.M) {
 	})
 }
 
-// TestScript runs testdata/script/*.txtar. Besides testscript's own commands,
-// a script has:
-//
-//	status N PROGRAM ARGS...  run a program, which must exit with N
-//	replace FILE OLD NEW      replace the first OLD; both may hold \n and \r
-//	crlf FILE...              convert files to CRLF
-//	age FILE...               date files in the past
-//	aged FILE...              check that files still have that date
-//	tarball DIR FILE [PIN KEY]  pack DIR as a publisher would, with FILE.hashes, set $SHA256,
-//	                          and add "KEY = $SHA256" to the file PIN
+// TestScript runs testdata/script/*.txtar. Package script lists the commands that they have.
 func TestScript(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/script",
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("CRPATCH_WORK", filepath.Join(env.WorkDir, ".work"))
-			env.Setenv("HOME", env.WorkDir)
-			env.Setenv("GIT_CONFIG_NOSYSTEM", "1")
-			for _, role := range []string{"AUTHOR", "COMMITTER"} {
-				env.Setenv("GIT_"+role+"_NAME", "Test")
-				env.Setenv("GIT_"+role+"_EMAIL", "test@example.com")
-			}
-			return nil
-		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": scriptStatus, "replace": scriptReplace, "crlf": scriptCRLF, "age": scriptAge, "aged": scriptAged,
-			"tarball": scriptTarball,
-		},
-	})
-}
-
-func scriptStatus(ts *testscript.TestScript, _ bool, args []string) {
-	got := 0
-	err := ts.Exec(args[1], args[2:]...)
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		got = exit.ExitCode()
-	} else {
-		ts.Check(err)
-	}
-	if strconv.Itoa(got) != args[0] {
-		ts.Fatalf("exit status %d, want %s", got, args[0])
-	}
-}
-
-func scriptReplace(ts *testscript.TestScript, _ bool, args []string) {
-	unescape := strings.NewReplacer(`\n`, "\n", `\r`, "\r").Replace
-	before, after, found := strings.Cut(ts.ReadFile(args[0]), unescape(args[1]))
-	if !found {
-		ts.Fatalf("%s does not hold %q", args[0], args[1])
-	}
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(before+unescape(args[2])+after), 0o666))
-}
-
-func scriptCRLF(ts *testscript.TestScript, _ bool, args []string) {
-	for _, name := range args {
-		ts.Check(os.WriteFile(ts.MkAbs(name), []byte(strings.ReplaceAll(ts.ReadFile(name), "\n", "\r\n")), 0o666))
-	}
-}
-
-var longAgo = time.Date(2001, 1, 1, 0, 0, 0, 0, time.UTC)
-
-func scriptAge(ts *testscript.TestScript, _ bool, args []string) {
-	for _, name := range args {
-		ts.Check(os.Chtimes(ts.MkAbs(name), longAgo, longAgo))
-	}
-}
-
-func scriptAged(ts *testscript.TestScript, negated bool, args []string) {
-	for _, name := range args {
-		info, err := os.Stat(ts.MkAbs(name))
-		ts.Check(err)
-		if info.ModTime().Equal(longAgo) == negated {
-			ts.Fatalf("%s has the time %v", name, info.ModTime())
-		}
-	}
-}
-
-func scriptTarball(ts *testscript.TestScript, _ bool, args []string) {
-	dir, file := ts.MkAbs(args[0]), ts.MkAbs(args[1])
-	// A published tarball has one folder at its top.
-	top, err := os.MkdirTemp(ts.MkAbs("."), ".tarball")
-	ts.Check(err)
-	defer os.RemoveAll(top)
-	ts.Check(os.CopyFS(filepath.Join(top, filepath.Base(dir)), os.DirFS(dir)))
-
-	var packed bytes.Buffer
-	compressor, err := xz.WriterConfig{DictCap: 1 << 16}.NewWriter(&packed)
-	ts.Check(err)
-	archive := tar.NewWriter(compressor)
-	ts.Check(errors.Join(archive.AddFS(os.DirFS(top)), archive.Close(), compressor.Close()))
-
-	digest := fmt.Sprintf("%x", sha256.Sum256(packed.Bytes()))
-	ts.Setenv("SHA256", digest)
-	ts.Check(os.MkdirAll(filepath.Dir(file), 0o777))
-	ts.Check(os.WriteFile(file, packed.Bytes(), 0o666))
-	ts.Check(os.WriteFile(file+".hashes", fmt.Appendf(nil, "sha256  %s  %s\n", digest, filepath.Base(file)), 0o666))
-	if len(args) == 4 {
-		ts.Check(os.WriteFile(ts.MkAbs(args[2]), fmt.Appendf(nil, "%s%s = %s\n", ts.ReadFile(args[2]), args[3], digest), 0o666))
-	}
+	testscript.Run(t, script.Params("testdata/script"))
 }
