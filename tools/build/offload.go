@@ -14,16 +14,24 @@ import (
 // planOffload fits the build to a cache, workers or a remote back end, if the
 // project has any. The plan's environment waits for the compile: GN must not run
 // again because a worker's address has changed.
-func (b *builder) planOffload(context.Context) error {
+func (b *builder) planOffload(ctx context.Context) error {
 	p := b.project
-	plan, err := p.Settings.Offload.Plan(offload.Build{Project: p.Dir, Work: p.Work, Tree: p.Tree(), Jobs: b.jobs()})
+	args, err := b.gnArgs()
 	if err != nil {
 		return err
 	}
-	if _, ownScripts := p.Source().(source.Builder); ownScripts && len(plan.Args) > 0 {
-		return fmt.Errorf("the %s source builds with its own scripts, so set up its cache or back end there, and set %s={}", p.Source().Name(), offload.Variable)
+	plan, err := offload.NewPlan(ctx, p.Settings.Offload, offload.Build{
+		Project: p.Dir, Work: p.Work, Tree: p.Tree(), Jobs: b.jobs(), Toolchain: *b.toolchain, Args: args, Log: b.Log,
+	})
+	if err != nil {
+		return err
 	}
-	b.offload, b.toolchain.Args = plan, slices.Concat(b.toolchain.Args, plan.Args)
+	if _, ownScripts := p.Source().(source.Builder); ownScripts && plan.Wrapped() {
+		return fmt.Errorf("the %s source builds with its own scripts, so set up its cache or back end there, "+
+			"and set %s={}", p.Source().Name(), offload.Variable)
+	}
+	b.offload = plan
+	b.toolchain.Args = slices.Concat(b.toolchain.Args, plan.Args)
 	if b.Jobs == 0 {
 		b.Jobs = b.jobs() + plan.Jobs
 	}
@@ -50,7 +58,8 @@ func (b *builder) runSiso(ctx context.Context) error {
 	}
 	defer log.Close()
 	both := io.MultiWriter(log, b.Log)
-	command := ninja.Command{Program: b.offload.Siso, Dir: b.result.Out, Env: b.toolchain.Env, Args: append(args, ninjaTargets(b.result.Targets)...)}
+	args = append(args, ninjaTargets(b.result.Targets)...)
+	command := ninja.Command{Program: b.offload.Siso, Dir: b.result.Out, Env: b.toolchain.Env, Args: args}
 	if err := command.Run(ctx, func(line ninja.Line) { fmt.Fprintln(both, line.Text) }); err != nil {
 		b.result.Left = 1
 		return fmt.Errorf("the remote build failed (%s); mend the error above, and run this again to go on", err.Error())

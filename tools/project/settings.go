@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"pagelength/tools/base/textfile"
-	"pagelength/tools/build/offload"
 )
 
 // SettingsFile is the optional file of settings in a project's folder.
@@ -46,7 +45,7 @@ type Settings struct {
 	// Tests holds the GN labels of the unit tests that a plain test run builds.
 	Tests []string `json:"tests,omitempty"`
 	// Offload names a compiler cache, workers or a remote back end. CRPATCH_OFFLOAD overrides it.
-	Offload offload.Settings `json:"offload,omitzero"`
+	Offload Offload `json:"offload,omitzero"`
 }
 
 func loadSettings(dir string) (Settings, error) {

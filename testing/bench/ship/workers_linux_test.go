@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"pagelength/testing/toy"
-	"pagelength/tools/build/offload"
+	"pagelength/tools/project"
 )
 
 func TestWorkers(t *testing.T) {
@@ -18,7 +18,7 @@ func TestWorkers(t *testing.T) {
 	t.Setenv("DISTCC_DIR", t.TempDir())
 	doomed, other := toy.StartWorker(t), toy.StartWorker(t)
 	p := freshWork(t, fork, t.TempDir())
-	p.Settings.Offload = offload.Settings{Cache: "ccache", Store: t.TempDir(), Workers: []string{doomed.Address + "/1", other.Address + "/1"}}
+	p.Settings.Offload = project.Offload{Cache: "ccache", Store: t.TempDir(), Workers: []string{doomed.Address + "/1", other.Address + "/1"}}
 
 	ctx, built := context.WithCancel(t.Context())
 	otherAtKill := make(chan int, 1)

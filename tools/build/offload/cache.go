@@ -1,17 +1,24 @@
 package offload
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"net/url"
 	"path/filepath"
+	"strconv"
 	"strings"
+
+	"github.com/Masterminds/semver/v3"
+
+	"pagelength/tools/project"
 )
 
 // cacheSize holds a few builds. The engines' defaults of 5 and 10 GB do not hold one.
 const cacheSize = "40G"
 
-func (p *Plan) addCache(s Settings, b Build) error {
+func (p *Plan) addCache(ctx context.Context, s project.Offload, b Build) error {
 	store, err := parseStore(s.Store, b.Project)
 	switch {
 	case err != nil:
@@ -19,13 +26,13 @@ func (p *Plan) addCache(s Settings, b Build) error {
 	case s.Cache == ccache:
 		return p.addCcache(store, s.Pool, b)
 	case s.Cache == sccache:
-		return p.addSccache(store, b)
+		return p.addSccache(ctx, store, b)
 	}
 	return nil
 }
 
 // parseStore returns a folder as a file URL, and no store as an empty one.
-func parseStore(store, project string) (*url.URL, error) {
+func parseStore(store, projectDir string) (*url.URL, error) {
 	if store == "" {
 		return &url.URL{}, nil
 	}
@@ -33,7 +40,7 @@ func parseStore(store, project string) (*url.URL, error) {
 		if store = strings.TrimPrefix(store, "file:"); strings.HasPrefix(store, "~") {
 			return nil, errors.New(`"store" starts with ~, which only a shell expands; write the folder in full`)
 		} else if !filepath.IsAbs(store) {
-			store = filepath.Join(project, store)
+			store = filepath.Join(projectDir, store)
 		}
 		return &url.URL{Scheme: "file", Path: filepath.ToSlash(store)}, nil
 	}
@@ -60,6 +67,10 @@ func (p *Plan) addCcache(store *url.URL, pool string, b Build) error {
 	p.prefer("CCACHE_MAXSIZE", cacheSize)
 	// Chromium's commands are relative, and keep the build folder out of debug information.
 	p.prefer("CCACHE_NOHASHDIR", "1")
+	if version := b.Toolchain.Versions["clang"]; version != "" {
+		// By default ccache knows a compiler by its time, which differs between work folders.
+		p.prefer("CCACHE_COMPILERCHECK", "string:"+version)
+	}
 	// A miss then costs no extra run of the preprocessor.
 	p.prefer("CCACHE_DEPEND", "1")
 	// ccache distrusts a file from the last second, and a batch's unit always is one.
@@ -67,7 +78,7 @@ func (p *Plan) addCcache(store *url.URL, pool string, b Build) error {
 	return nil
 }
 
-func (p *Plan) addSccache(store *url.URL, b Build) error {
+func (p *Plan) addSccache(ctx context.Context, store *url.URL, b Build) error {
 	prefix := strings.Trim(store.Path, "/")
 	switch store.Scheme {
 	case "":
@@ -77,7 +88,9 @@ func (p *Plan) addSccache(store *url.URL, b Build) error {
 	case "http", "https":
 		p.set("SCCACHE_WEBDAV_ENDPOINT", store.String())
 	case "redis", "rediss":
-		p.set("SCCACHE_REDIS", store.String())
+		if err := p.addSccacheRedis(ctx, store, b); err != nil {
+			return err
+		}
 	case "s3":
 		p.set("SCCACHE_BUCKET", store.Host)
 		p.set("SCCACHE_S3_KEY_PREFIX", prefix)
@@ -89,5 +102,38 @@ func (p *Plan) addSccache(store *url.URL, b Build) error {
 		return fmt.Errorf("sccache has no %s store; use a folder, https://, redis://, s3:// or gs://", store.Scheme)
 	}
 	p.prefer("SCCACHE_CACHE_SIZE", cacheSize)
+	// sccache's server outlives a build, and keeps the store and the root that it started with.
+	// So each pair of those gets a port of its own, below the ports that the system hands out.
+	server := crc32.ChecksumIEEE(fmt.Appendln(nil, store, b.Work, b.Toolchain.Root.Dir))
+	p.prefer("SCCACHE_SERVER_PORT", strconv.Itoa(20000+int(server%10000)))
+	return nil
+}
+
+// addSccacheRedis names the store as the installed sccache wants it. Version 0.8 deprecated the one
+// variable that earlier ones know, because it put the password in logs, and refuses both together.
+func (p *Plan) addSccacheRedis(ctx context.Context, store *url.URL, b Build) error {
+	printed, err := b.runner().Output(ctx, sccache, "--version")
+	if err != nil {
+		return err
+	}
+	version, err := semver.NewVersion(strings.TrimSpace(strings.TrimPrefix(printed, sccache)))
+	if err != nil {
+		return fmt.Errorf("'sccache --version' printed %q, which is no version; reinstall sccache", printed)
+	}
+	if version.LessThan(semver.MustParse("0.8.0")) {
+		p.set("SCCACHE_REDIS", store.String())
+		return nil
+	}
+	p.set("SCCACHE_REDIS_ENDPOINT", store.Scheme+"://"+store.Host)
+	password, _ := store.User.Password()
+	for _, setting := range [][2]string{
+		{"SCCACHE_REDIS_USERNAME", store.User.Username()},
+		{"SCCACHE_REDIS_PASSWORD", password},
+		{"SCCACHE_REDIS_DB", strings.Trim(store.Path, "/")},
+	} {
+		if setting[1] != "" {
+			p.set(setting[0], setting[1])
+		}
+	}
 	return nil
 }

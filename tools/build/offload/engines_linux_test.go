@@ -8,14 +8,13 @@ import (
 
 	"pagelength/testing/toy"
 	"pagelength/tools/build/batch"
-	"pagelength/tools/build/offload"
 	"pagelength/tools/project"
 )
 
 func init() { batch.RunIfRunner() }
 
 // buildWith builds the toy on a fresh machine. One of its batches must split.
-func buildWith(t *testing.T, fork *toy.Fork, depth int, settings offload.Settings) *project.Project {
+func buildWith(t *testing.T, fork *toy.Fork, depth int, settings project.Offload) *project.Project {
 	t.Helper()
 	t.Setenv("DISTCC_DIR", t.TempDir())
 	p := fork.Machine(t, depth)
@@ -33,7 +32,7 @@ func TestBatchesThroughDistccAndASharedCcache(t *testing.T) {
 	toy.Need(t, "ccache")
 	fork, alive, dead := toy.New(t), toy.StartWorker(t), toy.StartWorker(t)
 	dead.Kill()
-	settings := offload.Settings{Cache: "ccache", Store: "a store", Workers: []string{dead.Address + "/1", alive.Address + "/2"}}
+	settings := project.Offload{Cache: "ccache", Store: "a store", Workers: []string{dead.Address + "/1", alive.Address + "/2"}}
 	buildWith(t, fork, 0, settings)
 	if alive.Compiled() == 0 {
 		t.Error("the worker compiled nothing")
@@ -50,7 +49,7 @@ func TestBatchesThroughDistccAndASharedCcache(t *testing.T) {
 
 func TestBatchesThroughDistccAlone(t *testing.T) {
 	fork, worker := toy.New(t), toy.StartWorker(t)
-	p := buildWith(t, fork, 0, offload.Settings{Workers: []string{worker.Address}})
+	p := buildWith(t, fork, 0, project.Offload{Workers: []string{worker.Address}})
 	if worker.Compiled() < 3 {
 		t.Errorf("the worker did %d compiles, want at least two batches and a file that left one", worker.Compiled())
 	}
@@ -65,7 +64,7 @@ func TestBatchesThroughSccache(t *testing.T) {
 	fork := toy.New(t)
 	t.Setenv("SCCACHE_SERVER_PORT", toy.FreePort(t))
 	defer func() { _ = exec.Command("sccache", "--stop-server").Run() }()
-	settings := offload.Settings{Cache: "sccache", Store: t.TempDir()}
+	settings := project.Offload{Cache: "sccache", Store: t.TempDir()}
 	buildWith(t, fork, 0, settings)
 	toy.Run(t, "sccache", "--stop-server")
 	buildWith(t, fork, 2, settings)
@@ -80,13 +79,13 @@ func TestARemoteBuildRunsSiso(t *testing.T) {
 	t.Setenv("SISO_PATH", "")
 	toy.Write(t, filepath.Join(p.Tree(), "third_party/llvm-build/Release+Asserts/bin/clang"), "")
 	toy.Write(t, filepath.Join(p.Tree(), "third_party/siso/cipd/siso"), "#!/bin/sh\necho \"$SISO_REAPI_ADDRESS $SISO_REAPI_INSTANCE $*\"\n")
-	p.Settings.Offload = offload.Settings{Jobs: 200, Remote: &offload.Remote{
+	p.Settings.Offload = project.Offload{Jobs: 200, Remote: &project.Remote{
 		Address: "build.test:443", Instance: "main", Insecure: true, Platform: map[string]string{"Pool": `a"b`},
 	}}
 	result := toy.Build(t, p)
 	for path, wants := range map[string][]string{
 		result.Log:                           {"build.test:443 main ninja -local_jobs=", " -remote_jobs=200 -reapi_insecure app:app"},
-		filepath.Join(result.Out, "args.gn"): {"use_siso=false\nuse_remoteexec=true\nuse_siso=true\n"},
+		filepath.Join(result.Out, "args.gn"): {"\nuse_remoteexec=true\nuse_siso=true\n"},
 		filepath.Join(p.Tree(), "build/config/siso/backend_config/backend.star"): {`{"Pool":"a\"b"}`},
 	} {
 		for _, want := range wants {

@@ -1,10 +1,16 @@
 package offload
 
 import (
+	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strings"
+
+	"pagelength/tools/base/command"
+	"pagelength/tools/project"
+	"pagelength/tools/source"
 )
 
 const (
@@ -22,7 +28,16 @@ type Build struct {
 	Work string
 	Tree string
 	// Jobs is how many compiles this machine can run by itself.
-	Jobs int
+	Jobs      int
+	Toolchain source.Toolchain
+	// Args is the text of args.gn, without the plan's own arguments.
+	Args string
+	Log  io.Writer
+}
+
+// runner starts a program where the compiles will run.
+func (b Build) runner() command.Runner {
+	return command.Runner{Env: b.Toolchain.Env, Root: b.Toolchain.Root}
 }
 
 // Plan is what a build does differently. The zero value changes nothing.
@@ -38,43 +53,49 @@ type Plan struct {
 	Siso []string
 }
 
-// Plan checks the settings, or those in [Variable], and that their programs are
+// Wrapped reports whether compiles go through a cache, a pool or a back end. They must then use
+// no precompiled header: a worker has no copy of it, and since it holds the tree's path, no
+// other work folder could use what the cache keeps.
+func (p *Plan) Wrapped() bool { return len(p.Args) > 0 }
+
+// NewPlan checks a project's settings, or those in [Variable], and that their programs are
 // installed. For a remote build it also writes Siso's worker properties to the tree.
-func (s Settings) Plan(b Build) (*Plan, error) {
-	s, err := s.orEnvironment()
+func NewPlan(ctx context.Context, own project.Offload, b Build) (*Plan, error) {
+	s, err := settingsFor(own)
 	if err != nil {
 		return nil, err
 	}
 	p := &Plan{}
-	if s, err = s.normal(); err == nil && s.Remote != nil {
-		err = p.addRemote(s, b)
-	} else if err == nil {
-		err = p.addWrappers(s, b)
-	}
-	if err != nil {
+	if err := p.add(ctx, s, b); err != nil {
 		return nil, fmt.Errorf("the offload settings (docs/distributed.md): %w", err)
 	}
 	return p, nil
 }
 
-func (p *Plan) addWrappers(s Settings, b Build) error {
-	if err := p.addPool(s, b); err != nil {
+func (p *Plan) add(ctx context.Context, s project.Offload, b Build) error {
+	s, err := normal(s)
+	if err != nil {
 		return err
 	}
-	if err := p.addCache(s, b); err != nil {
-		return err
+	if s.Remote != nil {
+		return p.addRemote(s, b)
 	}
 	wrappers := strings.Fields(s.Cache + " " + s.Pool)
+	if len(wrappers) == 0 {
+		return nil
+	}
 	for _, program := range wrappers {
-		if _, err := exec.LookPath(program); err != nil {
+		// A private root has all four.
+		if _, err := exec.LookPath(program); err != nil && b.Toolchain.Root.Dir == "" {
 			return fmt.Errorf("%s is not installed, or not on PATH; on Debian, run 'apt-get install %[1]s'", program)
 		}
 	}
-	if len(wrappers) > 0 {
-		// None of the four sees the module files that a compile reads.
-		p.Args = append(p.Args, `cc_wrapper="`+wrappers[0]+`"`, "use_clang_modules=false")
+	// None of the four sees the module files that a compile reads.
+	p.Args = []string{`cc_wrapper="` + wrappers[0] + `"`, "use_clang_modules=false"}
+	if err := p.addPool(ctx, s, b); err != nil {
+		return err
 	}
-	return nil
+	return p.addCache(ctx, s, b)
 }
 
 // set gives a variable the value that the settings ask for.

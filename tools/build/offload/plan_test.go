@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"pagelength/tools/project"
 )
 
 // planFor plans with stand-ins for the programs, which a plan only looks for.
@@ -16,13 +18,15 @@ func planFor(t *testing.T, settings string) (*Plan, error) {
 	}
 	bin := t.TempDir()
 	for _, program := range []string{ccache, sccache, distcc, icecc} {
-		if err := os.WriteFile(filepath.Join(bin, program), nil, 0o755); err != nil {
+		if err := os.WriteFile(filepath.Join(bin, program), []byte("#!/bin/sh\necho sccache ${VERSION:-0.4.0-pre.6}"), 0o755); err != nil {
 			t.Fatal(err)
 		}
 	}
 	t.Setenv("PATH", bin)
 	t.Setenv(Variable, settings)
-	return Settings{Cache: "what the variable replaces"}.Plan(Build{Project: "/fork", Work: "/cache", Tree: bin, Jobs: 2})
+	b := Build{Project: "/fork", Work: "/cache", Tree: bin, Jobs: 2}
+	b.Toolchain.Versions = map[string]string{"clang": "22.1"}
+	return NewPlan(t.Context(), project.Offload{Cache: "what the variable replaces"}, b)
 }
 
 func TestPlan(t *testing.T) {
@@ -34,7 +38,8 @@ func TestPlan(t *testing.T) {
 		{`{}`, 0, nil},
 		{`{"cache": "CCache", "store": "shared"}`, 0, []string{`cc_wrapper="ccache"`, "use_clang_modules=false", "CCACHE_REMOTE_STORAGE=file:///fork/shared"}},
 		{`{"workers": ["a/8", "b:4000", "me@c/2"]}`, 14, []string{`cc_wrapper="distcc"`, "clang_use_chrome_plugins=false"}},
-		{`{"cache": "ccache", "pool": "icecc", "jobs": 40}`, 40, []string{`cc_wrapper="ccache"`, "CCACHE_PREFIX=icecc"}},
+		{`{"cache": "ccache", "pool": "icecc", "jobs": 40}`, 40, []string{`cc_wrapper="ccache"`, "CCACHE_PREFIX=icecc", "CCACHE_COMPILERCHECK=string:22.1"}},
+		{`{"cache": "sccache", "store": "redis://:pw@cache.test:6380/2"}`, 0, []string{"SCCACHE_REDIS=redis://:pw@cache.test:6380/2"}},
 		{`{"cache": "sccache", "store": "s3://builds/fork/"}`, 0, []string{"SCCACHE_BUCKET=builds", "SCCACHE_S3_KEY_PREFIX=fork"}},
 		{"\ufeff{\"cache\": \"sccache\",\r\n\"store\": \"https://cache.test/x\"}\r\n", 0, []string{"SCCACHE_WEBDAV_ENDPOINT=https://cache.test/x"}},
 	} {
@@ -61,7 +66,7 @@ func TestBadSettings(t *testing.T) {
 	for settings, want := range map[string]string{
 		`ccache`:                                 "one JSON object",
 		`{"cache": "ccache"} {}`:                 "text follows",
-		`{"cash": "ccache"}`:                     `unknown field "cash"`,
+		`{"cash": "ccache"}`:                     `no setting is named "cash"`,
 		`{"cache": "cache"}`:                     "write ccache or sccache",
 		`{"pool": "goma"}`:                       "write distcc or icecc",
 		`{"store": "/x"}`:                        "needs a cache",
@@ -88,7 +93,7 @@ func TestBadSettings(t *testing.T) {
 func TestMissingProgram(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	t.Setenv(Variable, "")
-	if _, err := (Settings{Cache: ccache}).Plan(Build{}); err == nil || !strings.Contains(err.Error(), "apt-get install ccache") {
+	if _, err := NewPlan(t.Context(), project.Offload{Cache: ccache}, Build{}); err == nil || !strings.Contains(err.Error(), "apt-get install ccache") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -101,5 +106,44 @@ func TestAnotherBackendFileStays(t *testing.T) {
 	without, with := writeBackend(path, nil), writeBackend(path, map[string]string{"Pool": "x"})
 	if text, _ := os.ReadFile(path); without != nil || with == nil || string(text) != "mine" {
 		t.Errorf("got %v, %v and %q", without, with, text)
+	}
+}
+
+// Chromium's configure_siso.py, read at 156, copies google.star there in every sync.
+func TestTheHooksBackendFileIsReplaced(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"google.star", "backend.star"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte("Google's workers"), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(dir, "backend.star")
+	err := writeBackend(path, map[string]string{"Pool": "x"})
+	if text, _ := os.ReadFile(path); err != nil || !strings.Contains(string(text), `{"Pool":"x"}`) {
+		t.Errorf("got %v and %q", err, text)
+	}
+}
+
+func TestANewSccacheGetsItsRedisInParts(t *testing.T) {
+	t.Setenv("VERSION", "0.8.0")
+	p, err := planFor(t, `{"cache": "sccache", "store": "redis://me:pw@cache.test:6380/2"}`)
+	const want = "SCCACHE_REDIS_ENDPOINT=redis://cache.test:6380 SCCACHE_REDIS_USERNAME=me SCCACHE_REDIS_PASSWORD=pw SCCACHE_REDIS_DB=2 "
+	if err != nil || !strings.HasPrefix(strings.Join(p.Env, " "), want) {
+		t.Errorf("got %v, %v", p, err)
+	}
+}
+
+func TestAPoolRefusesCompilesThatReadFurtherFiles(t *testing.T) {
+	for args, want := range map[string]string{
+		"is_debug = true":                                             "",
+		"is_official_build = true":                                    "add is_cfi=false and chrome_pgo_phase=0 to",
+		"chrome_pgo_phase=0\nis_official_build = true":                "add is_cfi=false to",
+		"is_official_build=true\nis_cfi=true\nis_cfi = false # later": "add chrome_pgo_phase=0 to",
+		"is_official_build=true\nis_cfi=false\nchrome_pgo_phase=0":    "",
+	} {
+		err := checkPortable(args)
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", args, err, want)
+		}
 	}
 }

@@ -14,22 +14,26 @@ import (
 	"strconv"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/project"
 )
 
 const (
 	// ownClang is the only compiler that Chromium's Siso rules send to a back end.
-	ownClang    = "third_party/llvm-build/Release+Asserts"
-	backendFile = "build/config/siso/backend_config/backend.star"
+	ownClang = "third_party/llvm-build/Release+Asserts"
+	// BackendFile is the one file of the tree that a plan writes.
+	BackendFile = "build/config/siso/backend_config/backend.star"
 	backendMark = "# Written by crpatch from the offload settings.\n"
 )
 
-func (p *Plan) addRemote(s Settings, b Build) error {
+func (p *Plan) addRemote(s project.Offload, b Build) error {
 	r := s.Remote
 	if host, port, err := net.SplitHostPort(r.Address); err != nil || host == "" || !isNumber(port) {
-		return errors.New(`the remote "address" must be HOST:PORT, with no scheme; for a back end without TLS, add "insecure": true`)
+		return errors.New(`the remote "address" must be HOST:PORT, with no scheme; ` +
+			`for a back end without TLS, add "insecure": true`)
 	}
 	if _, err := os.Stat(filepath.Join(b.Tree, ownClang, "bin")); err != nil {
-		return fmt.Errorf("a remote build needs Chromium's own clang, and the tree has no %s; set CRPATCH_SOURCE=gclient or official, or use distcc", ownClang)
+		return fmt.Errorf("a remote build needs Chromium's own clang, and the tree has no %s; "+
+			"set CRPATCH_SOURCE=gclient or official, or use distcc", ownClang)
 	}
 	siso, err := findSiso(b.Tree)
 	if err != nil {
@@ -51,7 +55,7 @@ func (p *Plan) addRemote(s Settings, b Build) error {
 	if r.CredentialHelper != "" {
 		p.set("SISO_CREDENTIAL_HELPER", r.CredentialHelper)
 	}
-	return writeBackend(filepath.Join(b.Tree, backendFile), r.Platform)
+	return writeBackend(filepath.Join(b.Tree, BackendFile), r.Platform)
 }
 
 func isNumber(text string) bool {
@@ -73,16 +77,21 @@ func findSiso(tree string) (string, error) {
 	return "", fmt.Errorf("there is no Siso at %s; the gclient source brings one, or set SISO_PATH to yours", places[0])
 }
 
-// writeBackend gives Siso the properties of its two sizes of worker. A file
-// that the user or a gclient hook wrote stays.
+// writeBackend gives Siso the properties of its two sizes of worker. A file that the user wrote
+// stays. The copy of google.star that one of Chromium's hooks leaves in every tree does not,
+// since it selects Google's own workers.
 func writeBackend(path string, platform map[string]string) error {
 	old, err := os.ReadFile(path)
-	switch foreign := err == nil && !bytes.HasPrefix(old, []byte(backendMark)); {
-	case err != nil && !errors.Is(err, fs.ErrNotExist):
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
-	case foreign && len(platform) > 0:
+	}
+	// With no google.star, no hook can have copied it.
+	stock, _ := os.ReadFile(filepath.Join(filepath.Dir(path), "google.star"))
+	usersOwn := len(old) > 0 && !bytes.HasPrefix(old, []byte(backendMark)) && !bytes.Equal(old, stock)
+	switch {
+	case usersOwn && len(platform) > 0:
 		return fmt.Errorf(`%s is not crpatch's to replace; remove either that file or the remote "platform"`, path)
-	case foreign:
+	case usersOwn:
 		return nil
 	case len(platform) == 0:
 		platform = map[string]string{"OSFamily": "Linux"}

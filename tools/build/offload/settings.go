@@ -4,73 +4,39 @@
 package offload
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
+
+	"pagelength/tools/base/textfile"
+	"pagelength/tools/project"
 )
 
-// Variable holds [Settings] as JSON, and replaces the project's. Workers and
+// Variable holds a [project.Offload] as JSON, and replaces the project's. Workers and
 // stores often belong to a machine and not to a fork.
 const Variable = "CRPATCH_OFFLOAD"
 
-// Settings is the "offload" object of crpatch.json. The zero value builds on
-// this machine alone.
-type Settings struct {
-	// Cache is ccache or sccache.
-	Cache string `json:"cache,omitempty"`
-	// Store is the folder or URL through which machines share the cache.
-	Store string `json:"store,omitempty"`
-	// Pool is distcc or icecc. With Workers it defaults to distcc.
-	Pool string `json:"pool,omitempty"`
-	// Workers are distcc's, each as HOST[:PORT][/SLOTS].
-	Workers []string `json:"workers,omitempty"`
-	// Jobs is how many steps may run elsewhere at once. It defaults to the
-	// workers' slots.
-	Jobs   int     `json:"jobs,omitempty"`
-	Remote *Remote `json:"remote,omitempty"`
-}
-
-// Remote is a Remote Execution API back end, which Siso drives.
-type Remote struct {
-	// Address is HOST:PORT.
-	Address  string `json:"address"`
-	Instance string `json:"instance,omitempty"`
-	// Insecure turns off TLS and credentials.
-	Insecure         bool   `json:"insecure,omitempty"`
-	CredentialHelper string `json:"credential_helper,omitempty"`
-	// CacheOnly compiles here, and reads and writes the back end's cache.
-	CacheOnly bool `json:"cache_only,omitempty"`
-	// Platform holds the properties that select the back end's workers.
-	Platform map[string]string `json:"platform,omitempty"`
-}
-
-// orEnvironment returns the settings in [Variable] if it is set, and else s.
-func (s Settings) orEnvironment() (Settings, error) {
+// settingsFor returns the settings in [Variable] if it is set, and else the project's.
+func settingsFor(own project.Offload) (project.Offload, error) {
 	// An editor's byte order mark comes along with $(cat FILE).
-	text := strings.TrimSpace(strings.TrimPrefix(os.Getenv(Variable), "\ufeff"))
+	text := strings.TrimSpace(textfile.Text([]byte(os.Getenv(Variable))))
 	if text == "" {
-		return s, nil
+		return own, nil
 	}
-	s = Settings{}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&s)
-	if _, end := decoder.Token(); err == nil && end != io.EOF {
-		err = errors.New("text follows the closing brace")
-	}
-	if err != nil {
-		return s, fmt.Errorf(`%s: %w; it must hold one JSON object, as in {"cache": "ccache"}`, Variable, err)
+	var s project.Offload
+	if err := textfile.ParseJSON(Variable, text, "docs/distributed.md", &s); err != nil {
+		return s, fmt.Errorf(`%w. It must hold one JSON object, as in {"cache": "ccache"}`, err)
 	}
 	return s, nil
 }
 
 // normal returns s with its defaults, or an error if its parts do not go together.
-func (s Settings) normal() (Settings, error) {
-	s.Cache, s.Pool = strings.ToLower(strings.TrimSpace(s.Cache)), strings.ToLower(strings.TrimSpace(s.Pool))
-	if s.Store = strings.TrimSpace(s.Store); s.Pool == "" && len(s.Workers) > 0 {
+func normal(s project.Offload) (project.Offload, error) {
+	s.Cache = strings.ToLower(strings.TrimSpace(s.Cache))
+	s.Pool = strings.ToLower(strings.TrimSpace(s.Pool))
+	s.Store = strings.TrimSpace(s.Store)
+	if s.Pool == "" && len(s.Workers) > 0 {
 		s.Pool = distcc
 	}
 	var problem string
