@@ -107,7 +107,7 @@ func (p *Project) SetUp(ctx context.Context, want source.Want, log io.Writer) (*
 	if !done {
 		return nil, fmt.Errorf("there is no tree at %s; run 'crpatch checkout' first", p.Tree())
 	}
-	clashes, err := p.Clashes()
+	clashes, err := p.Clashes(ctx, log)
 	if err != nil {
 		return nil, err
 	}

@@ -22,17 +22,19 @@ func (p *Project) ReadPristine(ctx context.Context, paths []string, log io.Write
 }
 
 // Clashes lists the files that the project patches and that its source, if it is
-// a checked-out fork such as Brave, changes too.
-func (p *Project) Clashes() ([]source.Clash, error) {
-	clashes := []source.Clash{}
+// a fork such as Brave, changes too.
+func (p *Project) Clashes(ctx context.Context, log io.Writer) ([]source.Clash, error) {
 	fork, isFork := p.source.(source.Fork)
 	if !isFork {
-		return clashes, nil
+		return []source.Clash{}, nil
 	}
 	own, err := p.ownLayer()
 	if err != nil {
 		return nil, err
 	}
 	paths, err := own.Files()
-	return append(clashes, fork.Clashes(paths)...), err
+	if err != nil {
+		return nil, err
+	}
+	return fork.Clashes(ctx, paths, log)
 }

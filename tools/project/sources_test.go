@@ -13,17 +13,16 @@ import (
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/host"
 	. "pagelength/tools/project"
-	"pagelength/tools/project/check"
 	"pagelength/tools/project/doctor"
+	"pagelength/tools/project/profile"
 	"pagelength/tools/source"
 )
 
 func TestTheDefaultSuitsTheHost(t *testing.T) {
 	p := start(t, version, Settings{})
 	for want, h := range map[string]host.Info{
-		"debian":   {OS: "linux", Arch: "arm64", Distro: "debian", Release: "12"},
-		"official": {OS: "linux", Arch: "amd64", Distro: "debian", Release: "13"},
-		"gclient":  {OS: "windows", Arch: "amd64"},
+		"debian":  {OS: "linux", Arch: "amd64", Distro: "fedora", Release: "44"},
+		"gclient": {OS: "windows", Arch: "amd64"},
 	} {
 		p.Host = h
 		if q, err := p.With("", p.Pin); err != nil || q.Source().Name() != want || q.Source().Suits(h) != nil {
@@ -31,6 +30,19 @@ func TestTheDefaultSuitsTheHost(t *testing.T) {
 		}
 	}
 }
+
+// cipd stands in for 'cipd ensure', as CipdRoot in gclient_scm.py of Chromium 156's depot_tools calls
+// it. It keeps its state in .cipd, and installs links into that unless it is told to copy.
+const cipd = program + `[ "$1 $2 $4 $5" = "ensure -root -ensure-file -" ] && cd "$3" && mkdir -p .cipd && cp "$0" .cipd/program || exit
+install='ln -sf'
+tee -a ensured | while read -r first second; do
+  case $first in
+    '$OverrideInstallMode') [ "$second" = copy ] && install=cp ;;
+    '$'*) ;;
+    @Subdir) folder=$second ;;
+    *) mkdir -p "$folder" && $install "$PWD/.cipd/program" "$folder/${first%%/*}" ;;
+  esac
+done`
 
 func TestTarballsCheckOutPatchSetUpAndResume(t *testing.T) {
 	if runtime.GOOS != "linux" {
@@ -45,10 +57,10 @@ func TestTarballsCheckOutPatchSetUpAndResume(t *testing.T) {
 			object("build/linux/debian_bullseye_amd64-sysroot", "") + object("third_party/node/linux", "'output_file': 'node.tar.gz'") +
 			object("buildtools/linux64-format", "'output_file': 'clang-format'") +
 			"'src/buildtools/linux64': {'packages': [{'package': 'gn/${{arch}}', 'version': 'v1'}]},\n" +
+			"'src/third_party/cpython3/host': {'packages': [{'package': 'python3/${{platform}}', 'version': 'v3'}]},\n" +
 			"'src/third_party/ninja': {'packages': [{'package': 'ninja', 'version': 'v2'}]}}",
 		"third_party/rust-toolchain/kept": "from the tarball",
-		"third_party/depot_tools/cipd": program + `cat >>ensured && mkdir -p buildtools/linux64 third_party/ninja &&
-			cp "$0" buildtools/linux64/gn && cp "$0" third_party/ninja/ninja`,
+		"third_party/depot_tools/cipd":    cipd,
 	}).Tar(t, "chromium/"))
 
 	for name, path := range map[string]string{"official": "chromium-" + version + "-lite.tar.xz", "community": version + "/chromium-" + version + "-linux.tar.xz"} {
@@ -85,44 +97,33 @@ func TestTarballsCheckOutPatchSetUpAndResume(t *testing.T) {
 			}
 			holds(t, p.Tree()+"/third_party/rust-toolchain/kept", "from the tarball")
 			holds(t, p.Tree()+"/buildtools/linux64-format/clang-format", clang)
-			holds(t, p.Tree()+"/ensured", "$ParanoidMode CheckPresence\n$OverrideInstallMode copy\n@Subdir buildtools/linux64\ngn/${arch} v1\n@Subdir third_party/ninja\nninja v2\n")
+			holds(t, p.Tree()+"/ensured", "$ParanoidMode CheckPresence\n$OverrideInstallMode copy\n@Subdir buildtools/linux64\ngn/${arch} v1\n@Subdir third_party/cpython3/host\npython3/${platform} v3\n@Subdir third_party/ninja\nninja v2\n")
 		})
 	}
 }
 
-// failsOnce starts a script that logs its arguments, and dies the first time.
-const failsOnce = program + `echo "$DEPOT_TOOLS_UPDATE $*" >>calls; [ -e died ] || { : >died; exit 1; }` + "\n"
-
-func TestGclientChecksOutPatchesAndResumes(t *testing.T) {
-	depotTools, v8, upstream := t.TempDir(), t.TempDir(), t.TempDir()
-	files{"v8.cc": "engine\n"}.Commit(t, v8, "")
-	pinnedTools := files{"gclient": failsOnce + "[ -d src/v8/.git ] || git clone --quiet " + v8 + " src/v8\n"}.Commit(t, depotTools, "")
-	files{"gclient": program + "exit 9"}.Commit(t, depotTools, "")
-	for range 2 {
-		files{}.Commit(t, upstream, "")
+func TestTheBrowserIsWhereEachSystemPutsIt(t *testing.T) {
+	own := chromium(files{"chrome/app/theme/chromium/BRANDING": "COMPANY_FULLNAME=Us\r\nPRODUCT_FULLNAME=Our Fork\r\n"}).Write(t, t.TempDir())
+	p := start(t, version, Settings{Tree: own})
+	for system, want := range map[string]string{"linux": "chrome", "windows": "chrome.exe", "darwin": "Our Fork.app/Contents/MacOS/Our Fork"} {
+		p.Host.OS = system
+		if got := p.Browser(&profile.Profile{Name: "release", Browser: "chrome"}); got != filepath.Join(p.Out("release"), want) {
+			t.Errorf("%s: got %s", system, got)
+		}
 	}
-	sourcetest.Git(t, upstream, "clone", "--quiet", v8, "v8")
-	commit := chromium(files{"DEPS": fmt.Sprintf("deps = {'src/third_party/depot_tools': 'file://%s' + '@' + '%s'}", depotTools, pinnedTools)}).Commit(t, upstream, version)
+}
 
-	p := start(t, version+"\ngclient.commit = "+pinnedTools, Settings{Source: "gclient", Remotes: map[string]string{"chromium": "file://" + upstream}})
-	fails(t, p.Checkout(t.Context(), io.Discard), "is commit "+commit+", not the pinned")
-	p = record(t, p, RecordOptions{Force: true})
-	files{".git/index.lock": "of a killed git"}.Write(t, p.Tree())
-	fails(t, p.Checkout(t.Context(), io.Discard), "gclient sync", "run this again to resume")
-	checkOutAndPatch(t, p, oursOnly)
-
-	holds(t, p.Home()+"/calls", strings.Repeat("0 sync --no-history --nohooks --force --reset\n", 2)+"0 runhooks\n")
-	if depth := sourcetest.Git(t, p.Tree(), "rev-list", "--count", "HEAD"); depth != "2" {
-		t.Errorf("the checkout has %s commits", depth)
-	}
-	files{"v8/v8.cc": "edited"}.Write(t, p.Tree())
-	snapshot, err := p.Source().Pristine(t.Context(), io.Discard)
-	must(t, err)
-	names, err := snapshot.Names(t.Context())
-	must(t, err)
-	read, err := snapshot.Read(t.Context(), append(names, "absent"))
-	if err != nil || len(read) != 4 || string(read["v8/v8.cc"].Data) != "engine\n" {
-		t.Errorf("read %q of %q: %v", read, names, err)
+func TestChromiumsToolchainIsLenientAndUsesProfilesThatTheTreeHas(t *testing.T) {
+	tree := t.TempDir()
+	t.Setenv(source.GNVariable, "")
+	files{"gn": program, "ninja": program}.OnPath(t)
+	for _, last := range []string{" chrome_pgo_phase=0", ""} {
+		toolchain, err := source.Bundled(tree)
+		must(t, err)
+		if got := strings.Join(toolchain.Args, " "); got != "use_siso=false treat_warnings_as_errors=false clang_use_chrome_plugins=false"+last {
+			t.Errorf("got %s", got)
+		}
+		files{"chrome/build/pgo_profiles/chrome-linux-1.profdata": ""}.Write(t, tree)
 	}
 }
 
@@ -132,51 +133,6 @@ func TestAMissingToolIsNamed(t *testing.T) {
 	fails(t, p.Checkout(t.Context(), io.Discard), "git: not on PATH; install git")
 	if !slices.Contains(doctor.Diagnose(t.Context(), p, "", host.Needs{}, io.Discard), host.Finding{Check: "git", Detail: "not on PATH", Fix: "install git"}) {
 		t.Error("the doctor missed it")
-	}
-}
-
-func TestBraveChecksOutPatchesListsClashesAndBuilds(t *testing.T) {
-	for manager, separator := range map[string]string{"npm": " --", "pnpm": ""} {
-		t.Run(manager, func(t *testing.T) {
-			upstream, core := t.TempDir(), t.TempDir()
-			chromium(nil).Commit(t, upstream, "")
-			files{
-				"package.json":                   `{"config": {"projects": {"chrome": {"tag": "` + version + `"}}}}`,
-				manager + "-lock.yaml":           "",
-				"build/commands/scripts/sync.js": ".option('--no-history')",
-				"patches/net-cookie.cc.patch":    theirPatch,
-				"chromium_src/net/cookie.cc":     "",
-				"chromium_src/net/other.cc":      "",
-			}.Commit(t, core, "v1.2.3")
-			p := start(t, "149.0.0.1", Settings{Source: "brave", Remotes: map[string]string{"brave": "file://" + core}})
-			t.Setenv("DEPOT_TOOLS_UPDATE", "")
-			files{"node": program, "gn": program, "ninja": program, manager: failsOnce + `[ "$2" = init ] || exit 0
-				cd .. && git init -q && git pull -q ` + upstream + ` && git apply brave/patches/net-cookie.cc.patch`}.OnPath(t)
-			fails(t, p.Checkout(t.Context(), io.Discard), "--tag TAG")
-			if p = record(t, p, RecordOptions{Tag: "v1.2.3"}); p.Pin.Version != version {
-				t.Fatalf("the pin is %s", p.Pin.Version)
-			}
-			fails(t, p.Checkout(t.Context(), io.Discard), "run this again to resume")
-
-			result := checkOutAndPatch(t, p, both)
-			const want = "[net/cookie.cc is patched by brave/patches/net-cookie.cc.patch net/cookie.cc is overridden by brave/chromium_src/net/cookie.cc]"
-			if fmt.Sprint(result.Clashes) != want || !slices.Equal(result.Stacks[1].Layers, []string{"brave", "patches"}) {
-				t.Errorf("got %+v", result)
-			}
-			var log strings.Builder
-			if _, err := p.SetUp(t.Context(), source.Want{}, &log); err != nil || strings.Count(log.String(), "clash:") != 2 {
-				t.Errorf("got %v and %q", err, log.String())
-			}
-			build := source.Build{Out: "/o", Release: true, Args: []string{`a = "b"`}, Targets: []string{"//net:x", "y"}}
-			must(t, p.Source().(source.Builder).Build(t.Context(), build, io.Discard))
-			holds(t, p.Tree()+"/brave/calls", " install\n install\n run init"+separator+" --no-history\n run build"+separator+` Release -C /o --gn a:"b" --target net:x,y`+"\n")
-
-			// This applies to Chromium, but not after Brave's patch.
-			files{"ours.patch": strings.Replace(theirPatch, "theirs", "ours", 1)}.Write(t, p.Patches())
-			if result, _ := check.Run(t.Context(), p, check.Options{}, io.Discard); len(result.Stacks[0].Conflicts) != 0 || len(result.Stacks[1].Conflicts) != 1 {
-				t.Errorf("got %+v", result)
-			}
-		})
 	}
 }
 

@@ -2,6 +2,7 @@ package source
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,10 @@ import (
 
 // GNVariable names a gn to use in place of the source's own.
 const GNVariable = "CRPATCH_GN"
+
+// LenientArgs keep a warning or a rule of style from stopping a build. Chromium's own toolchain
+// enforces both, and a fork's patches are seldom written under it. A project's gn_args outrank them.
+var LenientArgs = []string{"treat_warnings_as_errors=false", "clang_use_chrome_plugins=false"}
 
 // Bundled returns the toolchain of a tree that holds Chromium's own compilers
 // where DEPS puts them. A gn or Ninja that the tree lacks may be on PATH.
@@ -27,16 +32,28 @@ func Bundled(tree string) (*Toolchain, error) {
 		return nil, fmt.Errorf("neither %s nor PATH has a ninja; run 'gclient sync' there, or install Ninja", tree)
 	}
 	// A tree that gclient made would else default to Siso.
-	t := &Toolchain{GN: gn, Ninja: ninja, Args: []string{"use_siso=false"}, Versions: map[string]string{}}
+	args := append([]string{"use_siso=false"}, LenientArgs...)
+	if !hasProfiles(tree) {
+		args = append(args, "chrome_pgo_phase=0")
+	}
+	t := &Toolchain{GN: gn, Ninja: ninja, Args: args, Versions: map[string]string{}}
 	if runtime.GOOS == "windows" && os.Getenv("DEPOT_TOOLS_WIN_TOOLCHAIN") == "" {
 		t.Env = []string{"DEPOT_TOOLS_WIN_TOOLCHAIN=0"}
 	}
-	for tool, stamp := range map[string]string{"clang": "llvm-build/Release+Asserts/cr_build_revision", "rustc": "rust-toolchain/VERSION"} {
+	stamps := map[string]string{"clang": "llvm-build/Release+Asserts/cr_build_revision", "rustc": "rust-toolchain/VERSION"}
+	for tool, stamp := range stamps {
 		if version, err := os.ReadFile(filepath.Join(tree, "third_party", stamp)); err == nil {
 			t.Versions[tool] = strings.TrimSpace(string(version))
 		}
 	}
 	return t, nil
+}
+
+// hasProfiles reports whether a tree has the profiles that an official build is optimised by.
+// The tarballs do, and a checkout does if its .gclient asks for them.
+func hasProfiles(tree string) bool {
+	found, _ := fs.Glob(os.DirFS(tree), "chrome/build/pgo_profiles/*.profdata")
+	return len(found) > 0
 }
 
 func firstProgram(candidates ...string) (path string, err error) {
@@ -53,10 +70,12 @@ func (c Config) CheckVersion() error {
 	text, err := os.ReadFile(filepath.Join(c.Tree, "chrome", "VERSION"))
 	version, ok := pin.ParseAssignments(string(text))
 	if err != nil || !ok {
-		return fmt.Errorf("%s is not a Chromium tree, as it has no readable chrome/VERSION; name the src folder of a checkout", c.Tree)
+		return fmt.Errorf("%s is not a Chromium tree, as it has no readable chrome/VERSION; "+
+			"name the src folder of a checkout", c.Tree)
 	}
 	if version != c.Pin.Version {
-		return fmt.Errorf("%s is Chromium %s, and the pin is %s; sync the tree to the pin, or move the patches with 'crpatch rebase'", c.Tree, version, c.Pin.Version)
+		return fmt.Errorf("%s is Chromium %s, and the pin is %s; "+
+			"sync the tree to the pin, or move the patches with 'crpatch rebase'", c.Tree, version, c.Pin.Version)
 	}
 	return nil
 }

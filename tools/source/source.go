@@ -31,7 +31,7 @@ type Source interface {
 	// returns it as entries for the pin.
 	Resolve(ctx context.Context, log io.Writer) (map[string]string, error)
 	// Pristine gives the unpatched files. An archive is downloaded but not
-	// unpacked; a source that uses git must have been checked out.
+	// unpacked, and of a git repository only the files that are read are fetched.
 	Pristine(ctx context.Context, log io.Writer) (Snapshot, error)
 	// Base returns a folder with the source's own quilt series, which goes
 	// under the project's patches, or nil if the tree needs none from us.
@@ -43,46 +43,10 @@ type Source interface {
 	SetUp(ctx context.Context, want Want, log io.Writer) (*Toolchain, error)
 }
 
-// Builder is a source that builds with its own scripts, in place of gn gen and
-// Ninja. Call SetUp first.
-type Builder interface {
-	Build(ctx context.Context, build Build, log io.Writer) error
-}
-
-// Fork is a source that changes Chromium itself, before the project's patches.
-type Fork interface {
-	// ChromiumVersion returns the version that the fork's pinned tag builds on.
-	ChromiumVersion(ctx context.Context) (string, error)
-	// Clashes lists what the checked-out fork does to any of these files.
-	Clashes(paths []string) []Clash
-}
-
-// Clash is a file that both a fork and the project change.
-type Clash struct {
-	Path string `json:"path"`
-	// Kind is patched, overridden or rewritten.
-	Kind string `json:"kind"`
-	// By is the fork's file, from the tree's root.
-	By string `json:"by"`
-}
-
-func (c Clash) String() string { return fmt.Sprintf("%s is %s by %s", c.Path, c.Kind, c.By) }
-
 // Lister is a source that holds only some of Chromium's releases.
 type Lister interface {
 	// Versions lists them, oldest first.
 	Versions(ctx context.Context, log io.Writer) ([]string, error)
-}
-
-// Build is what a [Builder] is asked for.
-type Build struct {
-	// Out is the build folder.
-	Out            string
-	Release, Debug bool
-	// Args holds GN arguments, each as name=value.
-	Args []string
-	// Targets is empty for the scripts' own default.
-	Targets []string
 }
 
 // Snapshot is a read-only view of a tree. Names are relative and use slashes.

@@ -15,7 +15,6 @@ import (
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
-	"pagelength/tools/source/existing"
 )
 
 // Options change what Run tries.
@@ -106,7 +105,7 @@ func Run(ctx context.Context, p *project.Project, opts Options, log io.Writer) (
 	}
 
 	result := &Result{Source: p.Source().Name(), Version: p.Pin.Version}
-	if result.Clashes, err = p.Clashes(); err != nil {
+	if result.Clashes, err = p.Clashes(ctx, log); err != nil {
 		return nil, err
 	}
 	alone, err := try(files, []tree.Layer{layers.Own}, !opts.Offsets)
@@ -116,10 +115,14 @@ func Run(ctx context.Context, p *project.Project, opts Options, log io.Writer) (
 	result.Stacks = []Stack{alone}
 
 	var fork []string
-	if _, isFork := p.Source().(source.Fork); isFork {
-		// The fork's own scripts have patched the tree, so its files stand for a layer.
+	if changed, isFork := p.Source().(source.Fork); isFork {
+		// The fork applies its own patches, so the files that it leaves stand for a layer.
 		fork = []string{p.Source().Name()}
-		if files, err = source.ReadBlobs(ctx, existing.Snapshot(p.Tree()), paths); err != nil {
+		snapshot, err := changed.Patched(ctx, log)
+		if err != nil {
+			return nil, err
+		}
+		if files, err = source.ReadBlobs(ctx, snapshot, paths); err != nil {
 			return nil, err
 		}
 	}

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -26,8 +26,10 @@ type File struct {
 type Dep struct {
 	// URL and Commit are a git repository's.
 	URL, Commit string
-	Objects     []Object
-	Packages    []Package
+	// Recursive says that the repository's own DEPS counts too.
+	Recursive bool
+	Objects   []Object
+	Packages  []Package
 }
 
 // Object is a file in Google Cloud Storage.
@@ -43,14 +45,20 @@ type Package struct{ Name, Version string }
 // Load reads the DEPS file in dir. Conditions see the variables in host, which
 // outrank the file's. Any other checkout_ variable is false.
 func Load(dir string, host map[string]any) (*File, error) {
-	f := &File{path: filepath.Join(dir, "DEPS"), assigned: map[string]any{}, host: host}
-	if info, err := os.Stat(f.path); err == nil && info.Size() > maxSize {
-		return nil, fmt.Errorf("%s is larger than %d MiB", f.path, maxSize>>20)
-	}
-	data, err := os.ReadFile(f.path)
+	path := filepath.Join(dir, "DEPS")
+	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+	return Parse(path, data, host)
+}
+
+// Parse is [Load] for a file that has been read. Its name goes into errors.
+func Parse(name string, data []byte, host map[string]any) (*File, error) {
+	if len(data) > maxSize {
+		return nil, fmt.Errorf("%s is larger than %d MiB", name, maxSize>>20)
+	}
+	f := &File{path: name, assigned: map[string]any{}, host: host}
 	p := &parser{text: string(data)}
 	p.lookUp = func(name string, _ int) any {
 		if value, ok := f.section("vars")[name]; ok {
@@ -59,7 +67,7 @@ func Load(dir string, host map[string]any) (*File, error) {
 		// Within vars itself, as gclient does, leave the name for later.
 		return "{" + name + "}"
 	}
-	err = p.parse(func() {
+	err := p.parse(func() {
 		for p.token != "" {
 			name := p.next()
 			p.expect("=")
@@ -77,45 +85,88 @@ func (f *File) section(name string) map[string]any {
 	return section
 }
 
+// prefix is what the file's keys have before a folder's name.
+func (f *File) prefix() string {
+	if f.assigned["use_relative_paths"] == true {
+		return ""
+	}
+	return "src/"
+}
+
+// entry returns what the file has under a key of deps, or nil. A bare address is an entry too.
+func (f *File) entry(key string) map[string]any {
+	if url, plain := f.section("deps")[key].(string); plain {
+		return map[string]any{"url": url}
+	}
+	entry, _ := f.section("deps")[key].(map[string]any)
+	return entry
+}
+
+// repository returns an entry's address and commit, which are empty for a download.
+func (f *File) repository(entry map[string]any) Dep {
+	url := f.text(entry, "url")
+	at := strings.LastIndex(url, "@")
+	if at < 0 {
+		return Dep{}
+	}
+	return Dep{URL: url[:at], Commit: url[at+1:]}
+}
+
+// Repositories returns every git repository by its folder, whatever its condition.
+func (f *File) Repositories() map[string]Dep {
+	found := map[string]Dep{}
+	recursive, _ := f.assigned["recursedeps"].([]any)
+	for key := range f.section("deps") {
+		folder, inside := strings.CutPrefix(key, f.prefix())
+		if dep := f.repository(f.entry(key)); inside && dep.URL != "" {
+			dep.Recursive = slices.ContainsFunc(recursive, func(item any) bool { return item == key })
+			found[folder] = dep
+		}
+	}
+	return found
+}
+
 // Get returns the entry for a folder, named from the DEPS file's own. It is nil
 // if there is none, or its condition does not hold.
-func (f *File) Get(folder string) (dep *Dep, err error) {
-	key := folder
-	if f.assigned["use_relative_paths"] != true {
-		key = path.Join("src", folder)
-	}
-	holds := func(entry map[string]any) bool {
-		condition, ok := entry["condition"].(string)
-		if !ok || err != nil {
-			return err == nil
-		}
-		var value any
-		if value, err = f.evaluate(condition, 0); err != nil {
-			err = fmt.Errorf("%s: the condition of %s: %w", f.path, key, err)
-		}
-		return truth(value)
-	}
-	entry, ok := f.section("deps")[key].(map[string]any)
-	if url, plain := f.section("deps")[key].(string); plain {
-		entry, ok = map[string]any{"url": url}, true
-	}
-	if !ok || !holds(entry) {
+func (f *File) Get(folder string) (*Dep, error) {
+	key := f.prefix() + folder
+	entry := f.entry(key)
+	wanted, err := f.holds(key, entry)
+	if entry == nil || !wanted {
 		return nil, err
 	}
-	dep = &Dep{}
-	if url := f.text(entry, "url"); strings.Contains(url, "@") {
-		at := strings.LastIndex(url, "@")
-		dep.URL, dep.Commit = url[:at], url[at+1:]
-	}
+	dep := f.repository(entry)
 	for _, object := range dicts(entry["objects"]) {
-		if holds(object) {
-			dep.Objects = append(dep.Objects, Object{f.text(entry, "bucket"), f.text(object, "object_name"), f.text(object, "sha256sum"), f.text(object, "output_file")})
+		wanted, err := f.holds(key, object)
+		if err != nil {
+			return nil, err
+		}
+		if wanted {
+			dep.Objects = append(dep.Objects, Object{
+				Bucket:     f.text(entry, "bucket"),
+				Name:       f.text(object, "object_name"),
+				SHA256:     f.text(object, "sha256sum"),
+				OutputFile: f.text(object, "output_file"),
+			})
 		}
 	}
 	for _, p := range dicts(entry["packages"]) {
 		dep.Packages = append(dep.Packages, Package{f.text(p, "package"), f.text(p, "version")})
 	}
-	return dep, err
+	return &dep, nil
+}
+
+// holds reports whether an entry or an object has no condition, or one that is true.
+func (f *File) holds(key string, entry map[string]any) (bool, error) {
+	condition, ok := entry["condition"].(string)
+	if !ok {
+		return true, nil
+	}
+	value, err := f.evaluate(condition, 0)
+	if err != nil {
+		return false, fmt.Errorf("%s: the condition of %s: %w", f.path, key, err)
+	}
+	return truth(value), nil
 }
 
 func dicts(value any) []map[string]any {

@@ -13,6 +13,8 @@ const maxDepth = 64
 
 // parser evaluates the part of Python that DEPS files and their conditions use.
 // Its values are string, bool, int, nil, []any and map[string]any.
+//
+// Starlark's parser cannot serve: Chromium's DEPS joins strings by writing them side by side.
 type parser struct {
 	text string
 	pos  int

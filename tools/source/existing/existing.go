@@ -34,7 +34,10 @@ func (*Source) Suits(host.Info) error { return nil }
 // Diagnose implements [source.Source].
 func (s *Source) Diagnose(context.Context, io.Writer) []host.Finding {
 	_, err := source.Bundled(s.config.Tree)
-	return []host.Finding{host.Found("tree's version", s.config.Pin.Version, s.config.CheckVersion()), host.Found("gn and ninja", "found", err)}
+	return []host.Finding{
+		host.Found("tree's version", s.config.Pin.Version, s.config.CheckVersion()),
+		host.Found("gn and ninja", "found", err),
+	}
 }
 
 // Disk implements [source.Source].

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"pagelength/tools/base/command"
 	"pagelength/tools/base/host"
 	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
@@ -33,7 +34,7 @@ func (*Source) Name() string { return Name }
 // Suits implements [source.Source].
 func (*Source) Suits(h host.Info) error {
 	if h.OS == "linux" && h.Arch != "amd64" {
-		return fmt.Errorf("gclient has no compilers for %s; build in a debian:12 container with CRPATCH_SOURCE=debian", h)
+		return fmt.Errorf("gclient has no compilers for %s; set CRPATCH_SOURCE=debian", h)
 	}
 	return nil
 }
@@ -50,19 +51,26 @@ func (*Source) Diagnose(context.Context, io.Writer) []host.Finding {
 // Disk implements [source.Source]. It is an estimate.
 func (*Source) Disk() uint64 { return 35 * host.GiB }
 
-func (s *Source) url() string {
-	return s.config.Remote("chromium", "https://chromium.googlesource.com/chromium/src.git")
-}
-
 // Resolve implements [source.Source].
 func (s *Source) Resolve(ctx context.Context, _ io.Writer) (map[string]string, error) {
-	commit, err := git.ResolveTag(ctx, s.url(), s.config.Pin.Version)
+	r := git.Chromium(s.config)
+	commit, err := git.ResolveTag(ctx, r.URL, r.Tag)
 	return map[string]string{Name + ".commit": commit}, err
 }
 
+func (s *Source) pinned() (r git.Revision, err error) {
+	r = git.Chromium(s.config)
+	r.Commit, err = s.config.Pinned(Name, "commit")
+	return r, err
+}
+
 // Pristine implements [source.Source].
-func (s *Source) Pristine(context.Context, io.Writer) (source.Snapshot, error) {
-	return git.OpenSnapshot(s.config)
+func (s *Source) Pristine(ctx context.Context, log io.Writer) (source.Snapshot, error) {
+	r, err := s.pinned()
+	if err != nil {
+		return nil, err
+	}
+	return r.Open(ctx, s.config, s.config.Tree, log)
 }
 
 // Base implements [source.Source].
@@ -70,34 +78,36 @@ func (*Source) Base(context.Context, io.Writer) (fs.FS, error) { return nil, nil
 
 func (s *Source) depotTools() string { return filepath.Join(s.config.Home, "depot_tools") }
 
-// solution leaves src to us, and takes none of the optional downloads.
+// solution leaves src to us. Of the optional downloads it takes only the profiles that
+// optimise a release.
 const solution = `solutions = [{
   "name": "src",
   "url": %q,
   "managed": False,
-  "custom_vars": {"checkout_configuration": "small"},
+  "custom_vars": {"checkout_configuration": "small", "checkout_pgo_profiles": True},
 }]
 `
 
 // Checkout implements [source.Source].
 func (s *Source) Checkout(ctx context.Context, log io.Writer) error {
-	commit, err := s.config.Pinned(Name, "commit")
+	r, err := s.pinned()
 	if err != nil {
 		return err
 	}
 	if err := host.Require(s.Diagnose(ctx, log)); err != nil {
 		return err
 	}
-	if err := (git.Revision{URL: s.url(), Tag: s.config.Pin.Version, Commit: commit}).Checkout(ctx, s.config.Tree, log); err != nil {
+	if err := r.Checkout(ctx, s.config.Tree, log); err != nil {
 		return err
 	}
 	if err := s.checkOutDepotTools(ctx, log); err != nil {
 		return err
 	}
-	if err := safefile.Write(filepath.Join(s.config.Home, ".gclient"), fmt.Appendf(nil, solution, s.url())); err != nil {
+	settings := fmt.Appendf(nil, solution, r.URL)
+	if err := safefile.Write(filepath.Join(s.config.Home, ".gclient"), settings); err != nil {
 		return err
 	}
-	run := source.Runner{Dir: s.config.Home, Env: s.env()}
+	run := command.Runner{Dir: s.config.Home, Env: s.env()}
 	gclient := filepath.Join(s.depotTools(), "gclient")
 	if runtime.GOOS == "windows" {
 		// The self-update, which is off, is what usually installs Python there.
@@ -125,14 +135,17 @@ func (s *Source) checkOutDepotTools(ctx context.Context, log io.Writer) error {
 	dep, err := file.Get("third_party/depot_tools")
 	if err != nil {
 		return err
-	} else if dep == nil || len(dep.Commit) != 40 {
-		return fmt.Errorf("the DEPS of Chromium %s names no commit of depot_tools; sync a tree yourself, and name it in CRPATCH_TREE", s.config.Pin.Version)
 	}
-	return git.Revision{URL: s.config.Remote("depot_tools", dep.URL), Commit: dep.Commit}.Checkout(ctx, s.depotTools(), log)
+	if dep == nil || len(dep.Commit) != 40 {
+		return fmt.Errorf("the DEPS of Chromium %s names no commit of depot_tools; "+
+			"sync a tree yourself, and name it in CRPATCH_TREE", s.config.Pin.Version)
+	}
+	tools := git.Revision{URL: s.config.Remote("depot_tools", dep.URL), Commit: dep.Commit}
+	return tools.Checkout(ctx, s.depotTools(), log)
 }
 
 func (s *Source) env() []string {
-	env := []string{source.PathWith(s.depotTools()), "DEPOT_TOOLS_UPDATE=0", "DEPOT_TOOLS_METRICS=0"}
+	env := []string{command.PathWith(s.depotTools()), "DEPOT_TOOLS_UPDATE=0", "DEPOT_TOOLS_METRICS=0"}
 	if runtime.GOOS == "windows" && os.Getenv("DEPOT_TOOLS_WIN_TOOLCHAIN") == "" {
 		// The default is a Visual Studio that only Google's staff can download.
 		env = append(env, "DEPOT_TOOLS_WIN_TOOLCHAIN=0")
@@ -143,8 +156,9 @@ func (s *Source) env() []string {
 // SetUp implements [source.Source]. The sync has fetched every tool.
 func (s *Source) SetUp(context.Context, source.Want, io.Writer) (*source.Toolchain, error) {
 	toolchain, err := source.Bundled(s.config.Tree)
-	if err == nil {
-		toolchain.Env = s.env()
+	if err != nil {
+		return nil, err
 	}
-	return toolchain, err
+	toolchain.Env = s.env()
+	return toolchain, nil
 }

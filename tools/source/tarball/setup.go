@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"pagelength/tools/base/command"
 	"pagelength/tools/base/host"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
@@ -38,6 +39,11 @@ var tools = []tool{
 	{".", "buildtools/linux64", false},
 	{".", "third_party/ninja", false},
 	{".", "buildtools/linux64-format", true},
+	{".", "buildtools/third_party/mold/cipd", true},
+	{".", "third_party/cpython3/host", true},
+	{".", "third_party/cpython3/linux-amd64", true},
+	{".", "third_party/llvm-libclang", true},
+	{".", "third_party/typescript/linux-amd64/src", true},
 	{".", "third_party/gperf/cipd", true},
 	{".", "third_party/siso/cipd", true},
 	{devtools, "third_party/esbuild", true},
@@ -68,20 +74,23 @@ func plan(tree string) (map[string]*deps.Dep, error) {
 	pinned := map[string]*deps.Dep{}
 	files := map[string]*deps.File{}
 	for _, t := range tools {
-		var err error
 		if files[t.repo] == nil {
-			if files[t.repo], err = deps.Load(filepath.Join(tree, t.repo), linuxHost); errors.Is(err, fs.ErrNotExist) && t.optional {
+			file, err := deps.Load(filepath.Join(tree, t.repo), linuxHost)
+			if errors.Is(err, fs.ErrNotExist) && t.optional {
 				continue
-			} else if err != nil {
+			}
+			if err != nil {
 				return nil, err
 			}
+			files[t.repo] = file
 		}
 		dep, err := files[t.repo].Get(t.folder)
-		if err != nil {
+		switch {
+		case err != nil:
 			return nil, err
-		} else if dep != nil && len(dep.Objects)+len(dep.Packages) > 0 {
+		case dep != nil && len(dep.Objects)+len(dep.Packages) > 0:
 			pinned[path.Join(t.repo, t.folder)] = dep
-		} else if !t.optional {
+		case !t.optional:
 			return nil, fmt.Errorf("this version's DEPS pins no download for %s; set CRPATCH_SOURCE=gclient", t.folder)
 		}
 	}
@@ -105,12 +114,13 @@ func (s *Source) installTools(ctx context.Context, log io.Writer) error {
 			ensure += fmt.Sprintf("@Subdir %s\n%s %s\n", folder, p.Name, p.Version)
 		}
 	}
-	run := source.Runner{Dir: s.config.Tree, Stdin: strings.NewReader(ensure)}
-	if err := run.Run(ctx, log, filepath.Join(s.config.Tree, "third_party/depot_tools/cipd"), "ensure", "-root", s.config.Tree, "-ensure-file", "-"); err != nil {
+	run := command.Runner{Dir: s.config.Tree, Stdin: strings.NewReader(ensure)}
+	cipd := filepath.Join(s.config.Tree, "third_party/depot_tools/cipd")
+	if err := run.Run(ctx, log, cipd, "ensure", "-root", s.config.Tree, "-ensure-file", "-"); err != nil {
 		return err
 	}
 	// This is DevTools' hook that moves rollup's native module into place.
-	run = source.Runner{Dir: filepath.Join(s.config.Tree, devtools)}
+	run = command.Runner{Dir: filepath.Join(s.config.Tree, devtools)}
 	if hook := "scripts/deps/sync_rollup_libs.py"; source.Exists(filepath.Join(run.Dir, hook)) {
 		return run.Run(ctx, log, "python3", hook)
 	}
@@ -120,7 +130,8 @@ func (s *Source) installTools(ctx context.Context, log io.Writer) error {
 func (s *Source) installObject(ctx context.Context, object deps.Object, dest string, log io.Writer) error {
 	name := fmt.Sprintf("%.12s-%s", object.SHA256, path.Base(object.Name))
 	under := object.Bucket + "/" + object.Name
-	from := append(fetch.In(s.config.Mirrors, name, under), fetch.In([]string{s.config.Remote("storage", "https://storage.googleapis.com")}, under)...)
+	publisher := []string{s.config.Remote("storage", "https://storage.googleapis.com")}
+	from := append(fetch.In(s.config.Mirrors, name, under), fetch.In(publisher, under)...)
 	file, err := fetch.Get(ctx, s.config.Downloads(), fetch.File{Name: name, SHA256: object.SHA256, From: from}, log)
 	if err != nil {
 		return err
@@ -130,7 +141,10 @@ func (s *Source) installObject(ctx context.Context, object deps.Object, dest str
 		if err != nil {
 			return err
 		}
-		return errors.Join(os.MkdirAll(dest, 0o777), os.WriteFile(filepath.Join(dest, filepath.Base(object.OutputFile)), program, 0o777))
+		if err := os.MkdirAll(dest, 0o777); err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(dest, filepath.Base(object.OutputFile)), program, 0o777)
 	}
 	staging := filepath.Join(s.config.Home, "tool.partial")
 	defer os.RemoveAll(staging)

@@ -2,6 +2,8 @@ package tarball
 
 import (
 	"os"
+	"path/filepath"
+	"regexp"
 	"testing"
 
 	"pagelength/testing/sourcetest"
@@ -10,7 +12,7 @@ import (
 func TestRealDEPSPinsEveryTool(t *testing.T) {
 	tree := os.Getenv("CRPATCH_TEST_TREE")
 	if tree == "" {
-		t.Skip("set CRPATCH_TEST_TREE to an unpacked Chromium")
+		t.Skip("skipped: set CRPATCH_TEST_TREE to an unpacked Chromium")
 	}
 	pinned, err := plan(tree)
 	sourcetest.Must(t, err)
@@ -22,7 +24,12 @@ func TestRealDEPSPinsEveryTool(t *testing.T) {
 			}
 		}
 	}
-	if len(pinned) != len(tools) {
-		t.Errorf("DEPS pins %d of %d tools", len(pinned), len(tools))
+	// Chromium's .gn names the Python that runs every script, and a tarball leaves it out.
+	dotfile, err := os.ReadFile(filepath.Join(tree, ".gn"))
+	sourcetest.Must(t, err)
+	for _, match := range regexp.MustCompile(`script_executable = "//(.*)/bin/`).FindAllSubmatch(dotfile, -1) {
+		if pinned[string(match[1])] == nil {
+			t.Errorf("%s is not fetched", match[1])
+		}
 	}
 }

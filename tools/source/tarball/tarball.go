@@ -55,7 +55,8 @@ func (s *Source) Suits(h host.Info) error {
 	case h.OS != "linux":
 		return fmt.Errorf("the %s tarball builds only on Linux, and this host is %s; set CRPATCH_SOURCE=gclient", s.name, h)
 	case h.Arch != "amd64":
-		return fmt.Errorf("the compilers that Chromium publishes for Linux run only on amd64, and this host is %s; build in a debian:12 container with CRPATCH_SOURCE=debian", h)
+		return fmt.Errorf("the compilers that Chromium publishes for Linux run only on amd64, "+
+			"and this host is %s; set CRPATCH_SOURCE=debian", h)
 	}
 	return nil
 }
@@ -78,7 +79,8 @@ func (s *Source) places() []fetch.Place {
 }
 
 func (s *Source) explainAbsent(err error) error {
-	return fmt.Errorf("%w\nA tarball can come days after its release, or never; set CRPATCH_SOURCE to %s or gclient, or CRPATCH_MIRROR to a mirror that has it", err, s.other)
+	return fmt.Errorf("%w\nA tarball can come days after its release, or never; "+
+		"set CRPATCH_SOURCE to %s or gclient, or CRPATCH_MIRROR to a mirror that has it", err, s.other)
 }
 
 // Resolve implements [source.Source]. The .hashes file is not signed, so this is
@@ -93,7 +95,8 @@ func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string,
 			continue
 		}
 		for line := range strings.Lines(string(text)) {
-			if words := strings.Fields(line); len(words) == 3 && words[0] == "sha256" && path.Base(words[2]) == path.Base(s.path) {
+			words := strings.Fields(line)
+			if len(words) == 3 && words[0] == "sha256" && path.Base(words[2]) == path.Base(s.path) {
 				return map[string]string{s.name + ".sha256": words[1]}, nil
 			}
 		}
