@@ -13,12 +13,14 @@ func (s *scanner) binary(f *File) error {
 	start, line := s.offset, s.number
 	s.next()
 	for s.at("literal ") || s.at("delta ") {
-		for s.line != "" && s.line != "\n" {
+		for !isBlank(s.line) {
 			s.next()
 		}
 		s.next()
 	}
-	files, _, err := gitdiff.Parse(strings.NewReader("diff --git a/f b/f\nindex 1..2 100644\n" + s.text[start:s.offset] + "\n"))
+	// An editor may have trimmed the empty line that ends the last block.
+	f.binaryText = strings.TrimRight(s.since(start), "\n") + "\n\n"
+	files, _, err := gitdiff.Parse(strings.NewReader("diff --git a/f b/f\nindex 1..2 100644\n" + f.binaryText))
 	if err != nil || len(files) != 1 || files[0].BinaryFragment == nil {
 		return s.errorf(line, "the binary data of %s is damaged; make the patch again with 'git diff --binary'", f.Path)
 	}

@@ -10,6 +10,10 @@ import (
 // diffstatPattern matches the summary that git format-patch puts above a diff.
 var diffstatPattern = regexp.MustCompile(`(?m)^---\n(?: .*\|.*\n)* \d+ files? changed.*\n(?: (?:create mode|delete mode|mode change|rename|copy) .*\n)*`)
 
+func hasDiffstat(text string) bool {
+	return strings.Contains(text, " changed") && diffstatPattern.MatchString(text)
+}
+
 // Count returns how many lines the diff adds and removes, as it is written.
 func (f *File) Count() (added, removed int) {
 	for _, h := range f.Hunks {

@@ -88,6 +88,14 @@ func (m *Message) take(key, value string, body *strings.Builder) bool {
 	return true
 }
 
+// MailHeader writes m as the header of a mail for git am.
+func MailHeader(m Message) string {
+	return (&Patch{Header: MailFields}).HeaderFor(m)
+}
+
+// MailFields is a header that has a place for everything that a commit says.
+const MailFields = "From 0000000000000000000000000000000000000000 Mon Sep 17 00:00:00 2001\nFrom:\nDate:\nSubject:\n"
+
 // HeaderFor writes m as a header in the manner of this patch's own: a mail,
 // DEP-3 fields or prose.
 func (p *Patch) HeaderFor(m Message) string {
@@ -133,7 +141,7 @@ func (p *Patch) HeaderFor(m Message) string {
 		}
 		return b.String() + "\n"
 	default:
-		b.WriteString(m.Subject + "\n")
+		b.WriteString(quoteDiffs(m.Subject) + "\n")
 	}
 	if m.Body != "" {
 		b.WriteString("\n" + quoteDiffs(m.Body) + "\n")
@@ -147,10 +155,12 @@ func (p *Patch) HeaderFor(m Message) string {
 	return b.String()
 }
 
-var diffLike = regexp.MustCompile(`(?m)^(diff |--- |\+\+\+ |@@ -|Index: |Binary files )`)
+var diffLike = regexp.MustCompile(`(?m)^[ \tX]*(diff -|--- |\+\+\+ |\*\*\* |@@ -|Index: |Prereq:|Binary files |` +
+	`GIT binary patch|---[ \t]*$|From [0-9a-f]{40}|\d+(,\d+)?[acd]\d+(,\d+)?$|(?i:content-transfer-encoding:))`)
 
-// quoteDiffs indents the lines of a message that would be read as a diff.
-func quoteDiffs(text string) string { return diffLike.ReplaceAllString(text, " $1") }
+// quoteDiffs marks the lines of a message that would be read as a diff, or as
+// the message's end. An indent would not do, since GNU patch sees through it.
+func quoteDiffs(text string) string { return diffLike.ReplaceAllString(text, "> $0") }
 
 // WithHeader returns the patch's text with another header.
 func (p *Patch) WithHeader(header string) []byte {
@@ -160,7 +170,7 @@ func (p *Patch) WithHeader(header string) []byte {
 	var b strings.Builder
 	b.WriteString(diffstatPattern.ReplaceAllLiteralString(header, "---\n"+p.diffstat()))
 	for _, f := range p.Files {
-		b.WriteString(f.lead + f.head + f.body)
+		b.WriteString(f.lead + f.text())
 	}
 	return p.encode(b.String() + p.trailer)
 }

@@ -13,22 +13,35 @@ import (
 
 const devNull = "/dev/null"
 
-var spacedTimestamp = regexp.MustCompile(` +(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d.*)$`)
+var spacedStamp = regexp.MustCompile(
+	` +(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d.*|[A-Z][a-z]{2} [A-Z][a-z]{2} [ \d]\d \d\d:\d\d:\d\d .*)$`)
 
-// parseName reads a "---" or "+++" line. diff -N marks an absent file by
-// dating it at the epoch.
-func parseName(line string) (name string, absent bool) {
+// parseName reads a "---" or "+++" line.
+func parseName(line string) (name, stamp string) {
 	name, stamp, tabbed := strings.Cut(strings.TrimSpace(line[len("--- "):]), "\t")
 	if !tabbed && strings.Contains(name, " ") {
-		if m := spacedTimestamp.FindStringSubmatch(name); m != nil {
+		if m := spacedStamp.FindStringSubmatch(name); m != nil {
 			name, stamp = strings.TrimSuffix(name, m[0]), m[1]
 		}
 	}
-	if stamp != "" {
-		t, err := time.Parse("2006-01-02 15:04:05.999999999 -0700", stamp)
-		absent = err == nil && t.Equal(time.Unix(0, 0))
+	return unquote(name), stamp
+}
+
+// stampLayouts are how GNU diff, the BSDs' diff and Mercurial date a file.
+var stampLayouts = []string{
+	time.DateTime + " -0700", time.DateTime + " -07:00", time.DateTime,
+	time.ANSIC, time.ANSIC + " -0700", time.UnixDate,
+}
+
+// atEpoch reports whether a file's date is the epoch. Since a date may lack its
+// zone, GNU patch accepts the epoch in any zone that POSIX allows.
+func atEpoch(stamp string) bool {
+	for _, layout := range stampLayouts {
+		if t, err := time.Parse(layout, stamp); err == nil {
+			return -25*60*60 < t.Unix() && t.Unix() < 26*60*60
+		}
 	}
-	return unquote(name), absent || name == devNull
+	return false
 }
 
 // splitNames splits the two names of a "diff --git" line. Where they hold
@@ -73,30 +86,52 @@ func quote(name string) string {
 }
 
 // locate sets the diff's paths in the tree.
-func (f *File) locate(from, to string, at Placement) (err error) {
+func (f *File) locate(at Placement) error {
 	if f.Create && f.Delete {
 		return errors.New("the diff both creates and deletes its file")
 	}
-	if from != "" || to != "" {
-		if f.Create || f.Delete {
-			return errors.New("a renamed file cannot also be created or deleted")
-		}
-		// These names lack the a/ and b/ that the strip level counts.
-		at.Strip = max(at.Strip-1, 0)
-		if f.From, err = at.resolve(from); err != nil {
-			return err
-		}
-		f.Path, err = at.resolve(to)
-		return err
+	if f.renameFrom != "" || f.renameTo != "" {
+		return f.locateRename(at)
 	}
-	if f.Path, err = at.resolve(cmp.Or(f.newName, f.oldName)); err != nil {
-		return err
-	}
-	// As in "diff f f.new", which means f. The other name may be anything.
-	if old, err := at.resolve(f.oldName); err == nil && (f.Delete || strings.HasPrefix(f.Path, old)) {
-		f.Path = old
+	newPath, newErr := at.resolve(cmp.Or(f.newName, f.oldName))
+	oldPath, oldErr := at.resolve(f.oldName)
+	switch {
+	case oldErr != nil || f.Create:
+		f.Path = newPath
+		return newErr
+	case newErr != nil && f.git:
+		return newErr
+	case newErr != nil, f.Delete, isBackupOf(newPath, oldPath):
+		// As in "diff f f.new" or "diff f /tmp/x", which both mean f.
+		f.Path = oldPath
+	case isBackupOf(oldPath, newPath):
+		f.Path = newPath
+	default:
+		f.Path, f.otherPath = newPath, oldPath
 	}
 	return nil
+}
+
+// isBackupOf reports whether name is original, or that with an ending like .orig.
+func isBackupOf(name, original string) bool {
+	ending, ok := strings.CutPrefix(name, original)
+	return ok && (ending == "" || strings.ContainsAny(ending[:1], ".~-_"))
+}
+
+func (f *File) locateRename(at Placement) (err error) {
+	if f.Create || f.Delete {
+		return errors.New("a renamed file cannot also be created or deleted")
+	}
+	if f.renameFrom == "" || f.renameTo == "" {
+		return errors.New("the rename lacks one of its names; was the patch cut short, or its lines wrapped?")
+	}
+	// These names lack the a/ and b/ that the strip level counts.
+	at.Strip = max(at.Strip-1, 0)
+	if f.From, err = at.resolve(f.renameFrom); err != nil {
+		return err
+	}
+	f.Path, err = at.resolve(f.renameTo)
+	return err
 }
 
 // resolve turns a name in a patch into a path in the tree.

@@ -2,7 +2,6 @@ package diff
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"pagelength/tools/base/textfile"
@@ -15,48 +14,95 @@ const MaxSize = 256 << 20
 // yet. Without it, text with no diff is an error.
 const Placeholder = "(no changes yet)\n"
 
-// Parse reads a patch file. The name appears in errors. Parse refuses paths
-// that leave the tree and hunks whose counts disagree with their lines.
+// Parse reads a patch file as git and GNU patch do. The name appears in errors.
+// Parse refuses what it could read only in part, what those two programs would
+// read differently, and paths that leave the tree.
 func Parse(name string, data []byte, at Placement) (*Patch, error) {
 	if len(data) > MaxSize {
 		return nil, &SyntaxError{name, 1, fmt.Sprintf("the patch is larger than %d MiB; split it", MaxSize>>20)}
 	}
-	p := &Patch{Name: name, at: at, raw: data}
-	text := textfile.Text(data)
-	if p.crlf = savedAsCRLF(text); p.crlf {
-		text = textfile.LF(text)
+	saved := textfile.Text(data)
+	text, err := decodeMails(name, saved)
+	if err != nil {
+		return nil, err
 	}
-	if text != "" && !strings.HasSuffix(text, "\n") {
-		text += "\n"
+	p := &Patch{Name: name, at: at, raw: data, crlf: allCRLF(saved)}
+	err = p.read(terminated(text))
+	if fault, ok := err.(*SyntaxError); ok && text != saved {
+		fault.Reason += " (the lines are counted in the decoded mail)"
 	}
-	s := &scanner{patch: p, text: text, number: 1}
-	s.load()
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// terminated ends the last line of a text as the line before it ends.
+func terminated(text string) string {
+	end := strings.LastIndexByte(text, '\n') + 1
+	switch {
+	case end == len(text):
+		return text
+	case strings.HasSuffix(text[:end], "\r\n") && !strings.HasSuffix(text, "\r"):
+		return text + "\r\n"
+	}
+	return text + "\n"
+}
+
+func (p *Patch) read(text string) error {
+	s := newScanner(p, text)
 	for {
 		lead, err := s.prose()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if len(p.Files) == 0 {
 			p.Header, lead = lead, ""
 		}
-		if s.line == "" {
+		if s.atEnd() {
 			p.trailer = lead
 			break
 		}
 		f, err := s.file()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		f.lead = lead
 		p.Files = append(p.Files, f)
 	}
-	if len(p.Files) == 0 {
-		var ok bool
-		if p.Header, ok = strings.CutSuffix(p.Header, Placeholder); !ok {
-			return nil, &SyntaxError{name, 1, notADiff(text)}
+	if len(p.Files) > 0 {
+		return p.checkNoDiffInMessage()
+	}
+	var empty bool
+	if p.Header, empty = strings.CutSuffix(p.Header, Placeholder); !empty {
+		return &SyntaxError{p.Name, 1, notADiff(text)}
+	}
+	return nil
+}
+
+// checkNoDiffInMessage refuses a diff that stands above the diffstat of its
+// mail. Its author meant it as an example, but git am would apply it.
+func (p *Patch) checkNoDiffInMessage() error {
+	for _, commit := range commitsOf(p.Files) {
+		message := commit[0].lead
+		if commit[0] == p.Files[0] {
+			message = p.Header
+		}
+		for _, f := range commit[1:] {
+			if hasDiffstat(f.lead) && strings.Contains(message, "Subject: ") && !hasDiffstat(message) {
+				return &SyntaxError{p.Name, commit[0].Line,
+					"this diff is part of the commit's message, but git am would apply it; put '> ' before its lines"}
+			}
 		}
 	}
-	return p, nil
+	return nil
+}
+
+// allCRLF tells a patch that was saved with CRLF from a patch of a CRLF file:
+// only the first has a CR on every line.
+func allCRLF(text string) bool {
+	first, _, _ := strings.Cut(text, "\n")
+	return strings.HasSuffix(first, "\r") && strings.Count(text, "\r\n") == strings.Count(text, "\n")
 }
 
 // encode returns a new text for the patch as its file's bytes. They are UTF-8
@@ -68,21 +114,11 @@ func (p *Patch) encode(text string) []byte {
 	return []byte(text)
 }
 
-// savedAsCRLF tells a patch that was converted to CRLF from a patch of a CRLF
-// file: only the first has a CR on the lines that diff itself wrote.
-func savedAsCRLF(text string) bool {
-	for line := range strings.Lines(text) {
-		if strings.HasPrefix(line, "+++ ") || strings.HasPrefix(line, "diff --git ") || strings.HasPrefix(line, Placeholder[:len(Placeholder)-1]) {
-			return strings.HasSuffix(line, "\r\n")
-		}
-	}
-	return false
-}
-
+// notADiff says what a text with no diff is instead.
 func notADiff(text string) string {
-	start := strings.ToLower(strings.TrimSpace(text[:min(len(text), 1024)]))
+	start := strings.TrimSpace(text[:min(len(text), 1024)])
 	switch {
-	case strings.TrimSpace(text) == "":
+	case isBlank(text):
 		return "the file is empty; restore it, or take it out of the series"
 	case strings.HasPrefix(start, "<"):
 		return "this is an HTML page, not a patch; download the raw patch again"
@@ -94,99 +130,10 @@ func notADiff(text string) string {
 		return "the lines end in a lone CR; save the patch with LF or CRLF"
 	case strings.Contains(text, "\x00"):
 		return "this is binary data, or UTF-16 with no byte order mark; save the patch as UTF-8"
+	case strings.Contains(text, "> +++ "):
+		return "the diff is quoted with '>', as in a reply; use the original mail"
+	case strings.HasPrefix(start, "ZGlmZi"), strings.HasPrefix(start, "RnJvbS"):
+		return "this is base64, as Gerrit and Gitiles serve patches; decode it with 'base64 -d'"
 	}
 	return "the file holds no unified diff; make one with 'git diff' or 'diff -u'"
-}
-
-// scanner walks the lines of a text that ends in a newline.
-type scanner struct {
-	patch *Patch
-	text  string
-	// line is the current line with its newline, or empty at the end.
-	line           string
-	offset, number int
-}
-
-func (s *scanner) load() {
-	rest := s.text[s.offset:]
-	s.line = rest[:strings.IndexByte(rest, '\n')+1]
-}
-
-func (s *scanner) next() {
-	s.offset += len(s.line)
-	s.number++
-	s.load()
-}
-
-func (s *scanner) at(prefix string) bool { return strings.HasPrefix(s.line, prefix) }
-
-// peek returns a scanner on the next line.
-func (s *scanner) peek() *scanner {
-	ahead := *s
-	ahead.next()
-	return &ahead
-}
-
-func (s *scanner) skipBlank() {
-	for s.line != "" && strings.TrimSpace(s.line) == "" {
-		s.next()
-	}
-}
-
-func (s *scanner) errorf(line int, format string, args ...any) error {
-	return &SyntaxError{s.patch.Name, line, fmt.Sprintf(format, args...)}
-}
-
-func (s *scanner) atNames() bool { return s.at("--- ") && s.peek().at("+++ ") }
-
-// atFile reports whether a file's diff starts here, counting the lines that
-// quilt and diff -r put above the names.
-func (s *scanner) atFile() bool {
-	switch {
-	case s.at("diff --git "):
-		return true
-	case s.at("Index: "):
-		ahead := s.peek()
-		if ahead.at("====") {
-			ahead.next()
-		}
-		if ahead.at("diff ") && !ahead.at("diff --git ") {
-			ahead.next()
-		}
-		return ahead.at("diff --git ") || ahead.atNames()
-	case s.at("diff "):
-		return s.peek().atNames()
-	}
-	return s.atNames()
-}
-
-var mailStart = regexp.MustCompile(`(?m)^From [0-9a-f]{40,64} `)
-
-// prose consumes the text up to the next diff. It refuses whatever looks like
-// a change, which would otherwise be dropped without a word.
-func (s *scanner) prose() (string, error) {
-	start := s.offset
-	belowHunk := len(s.patch.Files) > 0
-	for ; s.line != "" && !s.atFile(); s.next() {
-		switch {
-		case s.at("@@ -"):
-			return "", s.errorf(s.number, "this hunk has no '---' and '+++' lines above it; add them, or remove the stray text between it and the hunk before")
-		case s.line == "***************\n" && s.peek().at("*** "):
-			return "", s.errorf(s.number, "this is a context diff; make a unified one with 'diff -u'")
-		case s.at("diff --cc "), s.at("diff --combined "):
-			return "", s.errorf(s.number, "this is the diff of a merge; diff against one parent")
-		case s.at("Binary files ") && strings.HasSuffix(s.line, " differ\n"):
-			return "", s.errorf(s.number, noBinaryData)
-		case s.at("From ") && mailStart.MatchString(s.line), s.at("Subject: "):
-			belowHunk = false
-		case belowHunk && (s.at("+") || s.at("-")) && !s.atRule():
-			return "", s.errorf(s.number, "this line looks like a change, but the hunk above has ended; correct the counts in that hunk's @@ line")
-		}
-	}
-	return s.text[start:s.offset], nil
-}
-
-// atRule reports whether the line is a mail's signature mark or a row of dashes.
-func (s *scanner) atRule() bool {
-	return s.at("--") && strings.Trim(s.line, "- \n") == ""
 }

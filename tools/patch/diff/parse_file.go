@@ -10,87 +10,101 @@ const noBinaryData = "the patch names a binary change but holds no data; make it
 
 // file parses one file's diff, from where atFile is true.
 func (s *scanner) file() (*File, error) {
-	f := &File{Line: s.number}
+	f := &File{Line: s.number, commit: s.commit}
 	start := s.offset
-	for !s.at("diff --git ") && !s.at("--- ") {
+	for !s.atAny("diff --git ", "--- ") {
 		s.next()
 	}
-	var from, to string
 	if s.at("diff --git ") {
-		var err error
-		if from, to, err = s.gitHeader(f); err != nil {
+		if err := s.gitHeader(f); err != nil {
 			return nil, err
 		}
 	}
+	if s.at("- --- ") {
+		return nil, s.errorf(s.number, escapedDashes)
+	}
 	named := s.atNames()
+	// As for GNU patch, a CR on the diff's own lines shows that all its lines got one.
+	addedCR := named && s.peek().hasCR()
 	if named {
 		s.names(f)
 	}
-	f.head = s.text[start:s.offset]
-	if err := f.locate(from, to, s.patch.at); err != nil {
+	f.head = s.since(start)
+	if !named && f.isWrapped() {
+		return nil, s.errorf(f.Line, "this 'diff --git' line does not name two files; was it wrapped?")
+	}
+	if err := f.locate(s.patch.at); err != nil {
 		return nil, s.errorf(f.Line, "%v", err)
 	}
-
-	start = s.offset
-	if err := s.body(f); err != nil {
+	if err := s.body(f, addedCR); err != nil {
 		return nil, err
 	}
-	f.body = s.text[start:s.offset]
 	changesAnyway := f.git && (f.Binary || f.Create || f.Delete || f.From != "" || f.OldMode != f.NewMode)
 	if len(f.Hunks) == 0 && (named && !f.Binary || !changesAnyway) {
-		return nil, s.errorf(s.number, "the diff of %s has no hunk; is the patch cut short?", f.Path)
+		return nil, s.errorf(s.number, "the diff of %s has no hunk; was the patch cut short, or its lines wrapped?", f.Path)
 	}
-	if s.patch.at.Reverse {
-		if err := f.reverse(); err != nil {
-			return nil, s.errorf(f.Line, "%v", err)
-		}
+	if !s.patch.at.Reverse {
+		return f, nil
+	}
+	if err := f.reverse(); err != nil {
+		return nil, s.errorf(f.Line, "%v", err)
 	}
 	return f, nil
 }
 
-// gitHeader reads the "diff --git" line and git's extended headers. It returns
-// the two names of a rename or a copy, which have no prefix to strip.
-func (s *scanner) gitHeader(f *File) (from, to string, err error) {
+func (f *File) isWrapped() bool { return f.newName == "" && f.renameTo == "" }
+
+// gitHeader reads the "diff --git" line and git's extended headers.
+func (s *scanner) gitHeader(f *File) error {
 	f.git = true
 	f.oldName, f.newName = splitNames(strings.TrimSuffix(s.line[len("diff --git "):], "\n"))
 	for s.next(); ; s.next() {
-		var value string
-		is := func(key string) (ok bool) {
-			value, ok = strings.CutPrefix(strings.TrimSuffix(s.line, "\n"), key)
-			return ok
-		}
-		switch {
-		case is("old mode "):
-			f.OldMode, err = parseMode(value)
-		case is("new mode "):
-			f.NewMode, err = parseMode(value)
-		case is("deleted file mode "):
-			f.Delete = true
-			f.OldMode, err = parseMode(value)
-		case is("new file mode "):
-			f.Create = true
-			f.NewMode, err = parseMode(value)
-		case is("rename from "):
-			from = unquote(value)
-		case is("copy from "):
-			from, f.Copy = unquote(value), true
-		case is("rename to "), is("copy to "):
-			to = unquote(value)
-		case is("index "):
-			ids, mode, hasMode := strings.Cut(strings.TrimSpace(value), " ")
-			f.OldID, f.NewID, _ = strings.Cut(ids, "..")
-			if hasMode {
-				f.OldMode, err = parseMode(mode)
-				f.NewMode = f.OldMode
-			}
-		case is("similarity index "), is("dissimilarity index "):
-		default:
-			return from, to, nil
-		}
+		known, err := f.extendedHeader(strings.TrimSuffix(s.line, "\n"))
 		if err != nil {
-			return "", "", s.errorf(s.number, "%v", err)
+			return s.errorf(s.number, "%v", err)
+		}
+		if !known {
+			return nil
 		}
 	}
+}
+
+// extendedHeader reads one line below "diff --git", if it is one of git's.
+func (f *File) extendedHeader(line string) (known bool, err error) {
+	var value string
+	is := func(key string) (ok bool) {
+		value, ok = strings.CutPrefix(line, key)
+		return ok
+	}
+	switch {
+	case is("old mode "):
+		f.OldMode, err = parseMode(value)
+	case is("new mode "):
+		f.NewMode, err = parseMode(value)
+	case is("deleted file mode "):
+		f.Delete = true
+		f.OldMode, err = parseMode(value)
+	case is("new file mode "):
+		f.Create = true
+		f.NewMode, err = parseMode(value)
+	case is("rename from "):
+		f.renameFrom = unquote(value)
+	case is("copy from "):
+		f.renameFrom, f.Copy = unquote(value), true
+	case is("rename to "), is("copy to "):
+		f.renameTo = unquote(value)
+	case is("index "):
+		ids, mode, hasMode := strings.Cut(strings.TrimSpace(value), " ")
+		f.OldID, f.NewID, _ = strings.Cut(ids, "..")
+		if hasMode {
+			f.OldMode, err = parseMode(mode)
+			f.NewMode = f.OldMode
+		}
+	case is("similarity index "), is("dissimilarity index "):
+	default:
+		return false, nil
+	}
+	return true, err
 }
 
 func parseMode(text string) (Mode, error) {
@@ -111,24 +125,27 @@ func parseMode(text string) (Mode, error) {
 
 // names reads the "---" and "+++" lines.
 func (s *scanner) names(f *File) {
-	oldName, oldAbsent := parseName(s.line)
+	oldName, oldStamp := parseName(s.line)
 	s.next()
-	newName, newAbsent := parseName(s.line)
+	newName, newStamp := parseName(s.line)
 	s.next()
-	f.Create, f.Delete = f.Create || oldAbsent, f.Delete || newAbsent
+	// diff -N dates an absent file at the epoch. Trees such as Nix's date every
+	// file so, which is why the hunk must agree.
+	first := Hunk{head: s.line}
+	hasHunk := first.parseHead()
+	oldAbsent := hasHunk && first.OldStart+first.OldLines == 0 && atEpoch(oldStamp)
+	newAbsent := hasHunk && first.NewStart+first.NewLines == 0 && atEpoch(newStamp)
+	f.Create = f.Create || oldName == devNull || oldAbsent
+	f.Delete = f.Delete || newName == devNull || newAbsent
 	if oldName != devNull {
 		f.oldName = oldName
 	}
 	if newName != devNull {
 		f.newName = newName
 	}
-	// Trees such as Nix's date every file at the epoch.
-	if oldAbsent && newAbsent && oldName != devNull && newName != devNull {
-		f.Create, f.Delete = false, false
-	}
 }
 
-func (s *scanner) body(f *File) error {
+func (s *scanner) body(f *File, addedCR bool) error {
 	if s.at("Binary files ") {
 		return s.errorf(s.number, noBinaryData)
 	}
@@ -137,17 +154,19 @@ func (s *scanner) body(f *File) error {
 	}
 	for {
 		ahead := *s
-		if ahead.skipBlank(); !ahead.at("@@ ") {
+		ahead.skipBlank()
+		if !ahead.at("@@ ") {
 			return nil
 		}
 		*s = ahead
-		h, err := s.hunk()
+		h, err := s.hunk(addedCR || s.hasCR())
 		if err != nil {
 			return err
 		}
 		if f.Create && h.OldLines > 0 || f.Delete && h.NewLines > 0 {
 			return s.errorf(h.Line, "the header says that %s is created or deleted, but this hunk has lines on both sides", f.Path)
 		}
+		h.objC = strings.HasSuffix(f.Path, ".m") || strings.HasSuffix(f.Path, ".mm")
 		f.Hunks = append(f.Hunks, h)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/bluekeyes/go-gitdiff/gitdiff"
 )
@@ -97,13 +98,31 @@ type File struct {
 	// Line is where the diff starts in the patch file.
 	Line int
 
-	// The diff's text is lead + head + body. The lead is whatever stood
-	// between this diff and the one before.
-	lead, head, body string
-	git              bool
-	// oldName and newName are as written, before stripping and reversal.
-	oldName, newName  string
-	forward, backward *gitdiff.BinaryFragment
+	// otherPath is the old name of a diff that gives two names for its one file.
+	// The file that exists is meant.
+	otherPath string
+	// commit tells the commits of one patch file apart.
+	commit int
+
+	// lead is whatever stood between this diff and the one before, head is the
+	// lines above its hunks, and binaryText is what stands in their place.
+	lead, head, binaryText string
+	git                    bool
+	// The names are as written, before stripping and reversal.
+	oldName, newName     string
+	renameFrom, renameTo string
+	forward, backward    *gitdiff.BinaryFragment
+}
+
+// text returns the diff as written, less the damage that parsing has undone.
+func (f *File) text() string {
+	var b strings.Builder
+	b.WriteString(f.head + f.binaryText)
+	for _, h := range f.Hunks {
+		b.WriteString(h.head)
+		b.WriteString(h.body)
+	}
+	return b.String()
 }
 
 // Hunk is one run of changes with its context.
@@ -122,6 +141,10 @@ type Hunk struct {
 	// head and body are as written, so they run backwards in a reversed patch.
 	head, body string
 	backwards  bool
+	// trimmed counts the blank lines of context that were assumed at the end.
+	trimmed int
+	// objC is set if the file is Objective-C, for which git picks other headings.
+	objC bool
 }
 
 // Paths returns every path that the patch reads or writes, once, in order.
@@ -129,7 +152,7 @@ func (p *Patch) Paths() []string {
 	var paths []string
 	seen := map[string]bool{"": true}
 	for _, f := range p.Files {
-		for _, path := range []string{f.From, f.Path} {
+		for _, path := range []string{f.From, f.Path, f.otherPath} {
 			if !seen[path] {
 				seen[path] = true
 				paths = append(paths, path)
@@ -141,7 +164,9 @@ func (p *Patch) Paths() []string {
 
 // Touches reports whether the patch reads or writes path.
 func (p *Patch) Touches(path string) bool {
-	return slices.ContainsFunc(p.Files, func(f *File) bool { return f.Path == path || f.From == path })
+	return slices.ContainsFunc(p.Files, func(f *File) bool {
+		return f.Path == path || f.From == path || f.otherPath == path
+	})
 }
 
 // SyntaxError is a patch file that cannot be read, or that is refused.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"unicode/utf16"
@@ -60,6 +61,7 @@ func TestApply(t *testing.T) {
 		{"adds a final newline", names + "@@ -1 +1 @@\n-a\n\\ No newline at end of file\n+a\n", "a", "a\n"},
 		{"context has no final newline", names + "@@ -1,2 +1,2 @@\n-a\n+A\n b\n\\ No newline at end of file\n", "a\nb", "A\nb"},
 		{"patch has no final newline", names + "@@ -1 +1 @@\n-a\n+A", "a\nb\n", "A\nb\n"},
+		{"blank context trimmed off the end", names + "@@ -1,3 +1,3 @@\n a\n-b\n+B\n", "a\nb\n\nc\n", "a\nB\n\nc\n"},
 		{"trimmed blank context", names + "@@ -1,3 +1,3 @@\n\n-b\n+B\n\n", "\nb\n\n", "\nB\n\n"},
 		{"blank line between hunks", names + "@@ -1 +1 @@\n-a\n+A\n\n@@ -3 +3 @@\n-c\n+C\n", "a\nb\nc\n", "A\nb\nC\n"},
 		{"two diffs of one file", names + change + names + "@@ -2 +2 @@\n-B\n+BB\n", "a\nb\nc\n", "a\nBB\nc\n"},
@@ -133,7 +135,7 @@ var badPatches = []struct {
 	{names + "@@ -1 +1 @@\n-a\n+b\n c\n", 3, "disagrees at line 6"},
 	{names + "@@ -1 +1 @@\n-a\n+b\n\n+c\n", 7, "looks like a change"},
 	{names + "@@ -1 +1 @@\n-a\n+b\n--\n+c\n", 7, "looks like a change"},
-	{names + "@@ -1,2 +1,2 @@\n-a\n+b\n", 3, "disagrees"},
+	{names + "@@ -1,5 +1,5 @@\n-a\n+b\n", 3, "disagrees"},
 	{names + "@@ -1,2 +1,2 @@\n-a\n+b\n" + names + "@@ -1 +1 @@\n-b\n+c\n", 3, "disagrees at line 6"},
 	{names + "@@ -1,2000000000 +1,2000000000 @@\n a\n", 3, "disagrees"},
 	{names + "@@ -99999999999999999999 +1 @@\n", 3, "not of the form"},
@@ -227,6 +229,11 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Add(names+"@@ -1,3 +1,3 @@ f()\n a\n-b\n+B\n c\n\\ No newline at end of file\n-- \n", "x\na\nb\nc")
 	f.Add(string(Format([]Change{{Path: "f", Old: blob("\x00"), New: blob("\x00b")}, {Path: "é g", From: "f", Old: blob("a\n"), New: blob("b\n")}})), "\x00")
+	for _, m := range manglers {
+		mail := mailHead + "---\ndiff --git a/f b/f\n" + names + "@@ -1,2 +1,2 @@ f()\n a\n-b\n+B\n-- \n"
+		f.Add(m.mangle(rand.New(rand.NewPCG(1, 1)), mail), "f()\na\nb\n")
+	}
+	f.Add(mailHead+names+aToB+mailHead+renaming("f", "g"), "a\n")
 	f.Fuzz(func(t *testing.T, text, old string) {
 		p, err := Parse("x.patch", []byte(text), p1)
 		if err != nil {
@@ -243,6 +250,8 @@ func FuzzParse(f *testing.F) {
 		}
 		p.WithHeader(p.HeaderFor(p.Message()))
 		p.Unapply(files)
+		p.ApplyFuzzy(files, Fuzz{Lines: 2, IgnoreSpace: true})
+		_, _ = Restate(p.Files, p1)
 		out := p.Apply(files)
 		// Rewrite may refuse, but what it returns must parse.
 		if data, err := p.Rewrite(out.Changes, RewriteOptions{Renumber: true}); err == nil {

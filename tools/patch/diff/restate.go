@@ -12,6 +12,9 @@ func Restate(diffs []*File, at Placement) (string, error) {
 	style := GitStyle.at(at)
 	var b strings.Builder
 	for _, f := range diffs {
+		if f.otherPath != "" {
+			return "", fmt.Errorf("names both %s and %s in the diff at line %d; give it one name", f.otherPath, f.Path, f.Line)
+		}
 		moved := *f
 		var err error
 		if moved.Path, err = at.relative(f.Path); err != nil {
@@ -33,7 +36,7 @@ func (at Placement) relative(path string) (string, error) {
 	}
 	inner, inside := strings.CutPrefix(path, at.Dir+"/")
 	if !inside {
-		return "", fmt.Errorf("it patches %s, so it cannot hold %s; put that file in another patch", at.Dir, path)
+		return "", fmt.Errorf("patches %s, so it cannot hold %s; put that file in another patch", at.Dir, path)
 	}
 	return inner, nil
 }
@@ -41,18 +44,42 @@ func (at Placement) relative(path string) (string, error) {
 func (s Style) restate(f *File) string {
 	oldName, newName := quote(s.oldPrefix+cmp.Or(f.From, f.Path)), quote(s.newPrefix+f.Path)
 	var b strings.Builder
-	fmt.Fprintf(&b, "diff --git %s %s\n", oldName, newName)
-	create := f.createsFile()
+	if f.createsFile() && !f.Create && f.OldMode == f.NewMode {
+		// The file may be absent or empty. Only a plain diff leaves that open.
+		b.WriteString("Index: " + newName + "\n")
+	} else {
+		b.WriteString(gitLine(oldName, newName, len(f.Hunks) > 0) + s.restateHeaders(f))
+	}
+	if f.Binary {
+		b.WriteString("GIT binary patch\n" + f.forward.String())
+	}
+	if f.backward != nil {
+		b.WriteString(f.backward.String())
+	}
+	if len(f.Hunks) > 0 {
+		fmt.Fprintf(&b, "--- %s\n+++ %s\n", nameOf(oldName, !f.Create), nameOf(newName, !f.Delete))
+	}
+	for _, h := range f.Hunks {
+		b.WriteString(hunkHead(h.OldStart, h.OldLines, h.NewStart, h.NewLines, h.Heading))
+		b.WriteString(h.forwardBody())
+	}
+	return b.String()
+}
+
+// restateHeaders writes git's extended headers.
+func (s Style) restateHeaders(f *File) string {
+	var b strings.Builder
+	oldMode, newMode := cmp.Or(f.OldMode, Regular), cmp.Or(f.NewMode, Regular)
 	sameMode := ""
 	switch {
-	case create:
-		fmt.Fprintf(&b, "new file mode %o\n", cmp.Or(f.NewMode, Regular))
+	case f.Create:
+		fmt.Fprintf(&b, "new file mode %o\n", newMode)
 	case f.Delete:
-		fmt.Fprintf(&b, "deleted file mode %o\n", cmp.Or(f.OldMode, Regular))
+		fmt.Fprintf(&b, "deleted file mode %o\n", oldMode)
 	case f.OldMode != f.NewMode:
-		fmt.Fprintf(&b, "old mode %o\nnew mode %o\n", cmp.Or(f.OldMode, Regular), cmp.Or(f.NewMode, Regular))
+		fmt.Fprintf(&b, "old mode %o\nnew mode %o\n", oldMode, newMode)
 	case f.NewMode != 0:
-		sameMode = fmt.Sprintf(" %o", f.NewMode)
+		sameMode = fmt.Sprintf(" %o", newMode)
 	}
 	if f.From != "" {
 		b.WriteString(s.renameLines(f.From, f.Path, f.Copy))
@@ -62,19 +89,6 @@ func (s Style) restate(f *File) string {
 		fmt.Fprintf(&b, "index %s..%s%s\n", f.OldID, f.NewID, sameMode)
 	case f.Delete && len(f.Hunks) == 0:
 		fmt.Fprintf(&b, "index %s..0000000\n", objectID(nil, 7))
-	}
-	if f.Binary {
-		b.WriteString("GIT binary patch\n" + f.forward.String())
-		if f.backward != nil {
-			b.WriteString(f.backward.String())
-		}
-	}
-	if len(f.Hunks) > 0 {
-		fmt.Fprintf(&b, "--- %s\n+++ %s\n", nameOf(oldName, !create), nameOf(newName, !f.Delete))
-	}
-	for _, h := range f.Hunks {
-		b.WriteString(hunkHead(h.OldStart, h.OldLines, h.NewStart, h.NewLines, h.Heading))
-		b.WriteString(h.forwardBody())
 	}
 	return b.String()
 }

@@ -84,13 +84,25 @@ func (s Style) head(c Change, hasHunks, binary bool) string {
 	if s.quilt {
 		fmt.Fprintf(&b, "Index: %s\n%s\n", newName, strings.Repeat("=", 67))
 	}
-	if extended := s.extendedHeaders(c, binary); s.git || !hasHunks || needsGit(c) {
-		fmt.Fprintf(&b, "diff --git %s %s\n%s", oldName, newName, extended)
+	if s.git || !hasHunks || needsGit(c) {
+		b.WriteString(gitLine(oldName, newName, hasHunks) + s.extendedHeaders(c, binary))
 	}
 	if hasHunks {
 		fmt.Fprintf(&b, "--- %s\n+++ %s\n", nameOf(oldName, c.Old != nil), nameOf(newName, c.New != nil))
 	}
 	return b.String()
+}
+
+// gitLine writes the "diff --git" line. Where no "---" line follows, GNU patch
+// takes the names from it, and reads a space in them only between quotes.
+func gitLine(oldName, newName string, hasHunks bool) string {
+	names := []string{oldName, newName}
+	for i, name := range names {
+		if !hasHunks && strings.Contains(oldName+newName, " ") && name[0] != '"' {
+			names[i] = `"` + name + `"`
+		}
+	}
+	return "diff --git " + strings.Join(names, " ") + "\n"
 }
 
 // needsGit reports whether a plain diff could not express the change.

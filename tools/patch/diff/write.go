@@ -42,44 +42,61 @@ func (p *Patch) Rewrite(changes []Change, opts RewriteOptions) ([]byte, error) {
 	if !ok {
 		style = cmp.Or(opts.Style, GitStyle).at(p.at)
 	}
-	type section struct{ path, lead, text string }
-	sections := make([]section, len(p.Files))
-	byPath := map[string][]int{}
-	for i, f := range p.Files {
-		sections[i] = section{cmp.Or(opts.Moved[f.Path], f.Path), f.lead, f.head + f.body}
-		byPath[sections[i].path] = append(byPath[sections[i].path], i)
-	}
-	sorted := slices.IsSortedFunc(p.Files, func(a, b *File) int { return strings.Compare(a.Path, b.Path) })
+	texts := map[*File]string{}
 	var added []section
-	changed := false
-	for _, c := range changes {
-		var files []*File
-		for _, i := range byPath[c.Path] {
-			files = append(files, p.Files[i])
+	for _, u := range p.units(changes, opts.Moved) {
+		if p.keep(u, style, opts.Renumber, texts) {
+			continue
 		}
-		texts, err := p.rewriteFile(c, files, style, opts.Renumber)
+		text, err := p.writeUnit(u, style)
 		if err != nil {
 			return nil, err
 		}
-		for n, i := range byPath[c.Path] {
-			changed = changed || sections[i].text != texts[n]
-			sections[i].text = texts[n]
+		if len(u.diffs) == 0 && text != "" {
+			added = append(added, section{path: u.changes[0].Path, text: text})
 		}
-		if len(files) == 0 && texts[0] != "" {
-			added, changed = append(added, section{path: c.Path, text: texts[0]}), true
+		// The new text takes the place of the first diff, and the others go.
+		for _, f := range u.diffs {
+			texts[f], text = text, ""
 		}
 	}
+	sections, changed := p.sections(texts, added, opts.Moved)
 	if !changed {
 		return p.raw, nil
 	}
+	return p.assemble(sections, changes)
+}
+
+// A section is the text of one diff, and what stands above it.
+type section struct{ path, lead, text string }
+
+// sections returns the patch's diffs with some texts replaced and some added,
+// and reports whether that changes anything.
+func (p *Patch) sections(texts map[*File]string, added []section, moved map[string]string) ([]section, bool) {
+	changed := len(added) > 0
+	var sections []section
+	for _, f := range p.Files {
+		s := section{cmp.Or(moved[f.Path], f.Path), f.lead, f.text()}
+		if text, ok := texts[f]; ok && text != s.text {
+			s.text, changed = text, true
+		}
+		sections = append(sections, s)
+	}
+	if !slices.IsSortedFunc(p.Files, func(a, b *File) int { return strings.Compare(a.Path, b.Path) }) {
+		return append(sections, added...), changed
+	}
 	for _, s := range added {
 		i := slices.IndexFunc(sections, func(other section) bool { return other.path > s.path })
-		if i < 0 || !sorted {
+		if i < 0 {
 			i = len(sections)
 		}
 		sections = slices.Insert(sections, i, s)
 	}
+	return sections, changed
+}
 
+// assemble joins the sections to a patch, and checks that it makes the changes.
+func (p *Patch) assemble(sections []section, changes []Change) ([]byte, error) {
 	var b strings.Builder
 	for _, s := range sections {
 		b.WriteString(s.lead)
@@ -90,74 +107,64 @@ func (p *Patch) Rewrite(changes []Change, opts RewriteOptions) ([]byte, error) {
 	}
 	b.WriteString(p.trailer)
 	result, err := Parse(p.Name, p.encode(p.Header+b.String()), p.at)
-	if err == nil {
-		err = result.verify(changes)
-	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot write %s: %w", p.Name, err)
 	}
-	if stat := result.diffstat(); diffstatPattern.MatchString(p.Header) && len(p.commits()) <= 1 && stat != p.diffstat() {
-		return p.encode(diffstatPattern.ReplaceAllLiteralString(p.Header, "---\n"+stat) + b.String()), nil
-	}
-	return result.raw, nil
-}
-
-// verify checks that the patch makes each of the changes.
-func (p *Patch) verify(changes []Change) error {
-	byPath := map[string][]*File{}
-	for _, f := range p.Files {
-		byPath[f.Path] = append(byPath[f.Path], f)
-	}
-	for _, c := range changes {
-		if !p.makes(byPath[c.Path], c) {
-			return fmt.Errorf("its diff of %s would not give the wanted content", c.Path)
+	for _, u := range result.units(changes, nil) {
+		if _, ok := u.try(); !ok {
+			return nil, fmt.Errorf("cannot write %s: its diff of %s would not give the wanted content", p.Name, u.changes[0].Path)
 		}
 	}
-	return nil
-}
-
-// makes reports whether the diffs, as they stand, make the change.
-func (p *Patch) makes(diffs []*File, c Change) bool {
-	files := map[string]*Blob{cmp.Or(c.From, c.Path): c.Old}
-	out := (&Patch{Name: p.Name, Files: diffs}).Apply(files)
-	out.Commit(files)
-	return len(out.Failures) == 0 && files[c.Path].Equal(c.New) && (c.From == "" || (files[c.From] != nil) == c.Copy)
-}
-
-// rewriteFile returns the new text of each of a path's diffs, or of its one
-// new diff.
-func (p *Patch) rewriteFile(c Change, diffs []*File, style Style, renumber bool) ([]string, error) {
-	texts := make([]string, max(len(diffs), 1))
-	if len(diffs) > 0 && p.makes(diffs, c) {
-		source := c.Old
-		for i, f := range diffs {
-			texts[i] = f.head + f.body
-			if renumber {
-				result, _ := p.applyFile(f, source, nil, &Outcome{})
-				texts[i], source = p.renumber(f, source, result, style), result
-			}
-		}
-		return texts, nil
+	if !hasDiffstat(p.Header) || len(commitsOf(p.Files)) > 1 || result.diffstat() == p.diffstat() {
+		return result.raw, nil
 	}
-	for _, name := range []*string{&c.Path, &c.From} {
-		if *name != "" && p.at.Dir != "" {
-			var inside bool
-			if *name, inside = strings.CutPrefix(*name, p.at.Dir+"/"); !inside {
-				return nil, fmt.Errorf("%s patches %s, so it cannot hold %s; put that file in another patch", p.Name, p.at.Dir, *name)
-			}
+	return p.encode(diffstatPattern.ReplaceAllLiteralString(p.Header, "---\n"+result.diffstat()) + b.String()), nil
+}
+
+// keep reports whether the unit's diffs make its changes as they stand. If so,
+// and if asked to, it puts them into texts with their numbers corrected.
+func (p *Patch) keep(u *unit, style Style, renumber bool, texts map[*File]string) bool {
+	done, ok := u.try()
+	if ok && renumber {
+		for _, d := range done {
+			texts[d.File] = p.renumber(d.File, d.before, d.after, style)
 		}
+	}
+	return ok
+}
+
+// writeUnit returns the text that takes the place of the unit's diffs.
+func (p *Patch) writeUnit(u *unit, style Style) (string, error) {
+	if path := u.leftOut(); path != "" {
+		return "", fmt.Errorf("the commits in %s rename or copy files, so that %s cannot be rewritten apart from %s; "+
+			"save the change in another patch, or give each commit a patch of its own", p.Name, u.changes[0].Path, path)
 	}
 	var old *File
-	if len(diffs) > 0 {
-		old = p.asWritten(diffs[0])
+	if len(u.diffs) > 0 {
+		old = p.asWritten(u.diffs[0])
 	}
-	if p.at.Reverse {
-		if c.Old, c.New = c.New, c.Old; c.From != "" {
-			c.From, c.Path = c.Path, c.From
+	var b strings.Builder
+	for _, c := range u.changes {
+		var pathErr, fromErr error
+		c.Path, pathErr = p.at.relative(c.Path)
+		c.From, fromErr = p.at.relative(c.From)
+		if err := cmp.Or(pathErr, fromErr); err != nil {
+			return "", fmt.Errorf("%s %w", p.Name, err)
 		}
+		if p.at.Reverse {
+			c = c.reversed()
+		}
+		b.WriteString(style.write(c, old))
 	}
-	texts[0] = style.write(c, old)
-	return texts, nil
+	return b.String(), nil
+}
+
+func (c Change) reversed() Change {
+	c.Old, c.New = c.New, c.Old
+	if c.From != "" {
+		c.From, c.Path = c.Path, c.From
+	}
+	return c
 }
 
 // asWritten returns the diff in the direction and with the path of its text.
@@ -173,13 +180,14 @@ func (p *Patch) asWritten(f *File) *File {
 }
 
 func (p *Patch) renumber(f *File, before, after *Blob, style Style) string {
-	if f = p.asWritten(f); p.at.Reverse {
+	f = p.asWritten(f)
+	if p.at.Reverse {
 		before, after = after, before
 	}
 	t := index(before.Bytes())
-	spots := t.place(f.Hunks)
-	if f.Binary || slices.ContainsFunc(spots, func(s spot) bool { return s.kind != "" }) {
-		return f.head + f.body
+	spots := t.place(f.Hunks, nil)
+	if f.Binary || !allPlaced(spots) {
+		return f.text()
 	}
 	return f.headWithIDs(before, after) + t.writeHunks(spots, style)
 }
@@ -208,8 +216,9 @@ func (s Style) write(c Change, old *File) string {
 	before := index(c.Old.Bytes())
 	spots := makeHunks(before, index(c.New.Bytes()))
 	if old != nil {
-		placed := before.place(old.Hunks)
-		if before.reuse(spots, placed); before.omitsHeadings(placed) {
+		placed := before.place(old.Hunks, nil)
+		before.reuse(spots, placed)
+		if before.omitsHeadings(placed) {
 			s.headingWidth = 0
 		}
 	}
@@ -221,10 +230,12 @@ func (s Style) write(c Change, old *File) string {
 
 // headFits reports whether the lines above the diff's hunks are true of c.
 func (f *File) headFits(c Change) bool {
-	if len(f.Hunks) == 0 || f.Path != c.Path || f.From != "" || c.From != "" || f.Create != (c.Old == nil) || f.Delete != (c.New == nil) {
+	if len(f.Hunks) == 0 || f.Path != c.Path || f.otherPath != "" || f.From != "" || c.From != "" {
 		return false
 	}
 	switch {
+	case f.Create != (c.Old == nil), f.Delete != (c.New == nil):
+		return false
 	case f.Create:
 		return cmp.Or(f.NewMode, Regular) == c.New.Mode
 	case f.Delete:

@@ -133,12 +133,13 @@ func (t *text) omitsHeadings(spots []spot) bool {
 // a line above still starts with it, since git's attributes may have chosen
 // another line than we would.
 func (t *text) headingFor(s spot, style Style) string {
+	heading := t.heading(s.line)
 	if h := s.hunk; h.head != "" {
-		if h.Heading == "" || bytes.Contains(t.slice(0, s.line), []byte(strings.TrimSpace(h.Heading))) {
+		named := []byte(strings.TrimSpace(h.Heading))
+		if bytes.HasPrefix(heading, named) || bytes.Contains(t.slice(0, s.line), named) {
 			return h.Heading
 		}
 	}
-	heading := t.heading(s.line)
 	if len(heading) > style.headingWidth {
 		end := style.headingWidth
 		for end > 0 && !utf8.RuneStart(heading[end]) {
