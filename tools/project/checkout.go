@@ -89,7 +89,10 @@ func (p *Project) makeTree(ctx context.Context, log io.Writer) error {
 	if err := p.source.Checkout(ctx, log); err != nil {
 		return err
 	}
-	return p.config.Mark(p.source.Name(), true)
+	if err := p.config.Mark(p.source.Name(), true); err != nil {
+		return err
+	}
+	return tree.Begin(p.Tree())
 }
 
 // SetUp readies the host and the patched tree for a build, and returns the

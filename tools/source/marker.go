@@ -8,8 +8,10 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/patch/tree"
 )
 
 // The markers lie beside the tree, where no tool that walks it meets them.
@@ -48,6 +50,7 @@ func (c Config) Mark(source string, done bool) error {
 }
 
 // Once runs a step of the tree's set-up, unless an earlier run finished it.
+// What the step writes to the tree is not taken for the user's edits.
 func (c Config) Once(step string, run func() error) error {
 	path := filepath.Join(c.Home, setUpFile)
 	marker := struct {
@@ -57,11 +60,20 @@ func (c Config) Once(step string, run func() error) error {
 	if err := readMarker(path, &marker); err != nil || slices.Contains(marker.Steps, step) {
 		return err
 	}
-	if err := run(); err != nil {
+	if err := tree.Prepare(c.Tree, run); err != nil {
 		return err
 	}
 	marker.Steps = append(marker.Steps, step)
 	return writeMarker(path, marker)
+}
+
+// SetUpAt returns when the last step of the set-up finished, or the zero time.
+func (c Config) SetUpAt() time.Time {
+	info, err := os.Stat(filepath.Join(c.Home, setUpFile))
+	if err != nil {
+		return time.Time{}
+	}
+	return info.ModTime()
 }
 
 func readMarker(path string, marker any) error {

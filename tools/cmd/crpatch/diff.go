@@ -9,6 +9,12 @@ import (
 	"pagelength/tools/patch/stack"
 )
 
+// diffResult is the edits that are in no patch, as one diff.
+type diffResult struct {
+	Files []string `json:"files"`
+	Diff  string   `json:"diff"`
+}
+
 func diffCommand(a *app) *cobra.Command {
 	return stackCommand(&stackFlags{app: a, treeSuffices: true, noSeries: true, readsOnly: true}, &cobra.Command{
 		Use:     "diff [FILE...]",
@@ -23,10 +29,10 @@ func diffCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		files, text := []string{}, string(diff.Format(edits))
+		result := diffResult{Files: []string{}, Diff: string(diff.Format(edits))}
 		for _, edit := range edits {
-			files = append(files, edit.Path)
+			result.Files = append(result.Files, edit.Path)
 		}
-		return a.Print(map[string]any{"files": files, "diff": text}, func(w io.Writer) { _, _ = io.WriteString(w, text) })
+		return a.Print(result, func(w io.Writer) { _, _ = io.WriteString(w, result.Diff) })
 	})
 }

@@ -11,7 +11,7 @@ func dropCommand(a *app) *cobra.Command {
 	return stackCommand(f, &cobra.Command{
 		Use:   "drop PATCH",
 		Short: "Take a patch out of the series and the tree",
-		Long: "Drop deletes a patch, and keeps a copy in the tree's .crpatch/discarded. Later patches\n" +
+		Long: "Drop deletes a patch, and keeps a copy for 'crpatch undo'. Later patches\n" +
 			"lose its lines from their context. If one of them needs it, drop exits with 2.",
 		Example:           "  crpatch drop quiet-startup",
 		Args:              cobra.ExactArgs(1),

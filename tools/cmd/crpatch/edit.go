@@ -6,10 +6,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/patch/stack"
+	"pagelength/tools/patch/tree"
 )
 
 func editCommand(a *app) *cobra.Command {
 	var pop bool
+	var claim func() tree.Claim
 	f := &stackFlags{app: a}
 	cmd := stackCommand(f, &cobra.Command{
 		Use:   "edit [PATCH] [FILE...]",
@@ -31,7 +33,7 @@ func editCommand(a *app) *cobra.Command {
 		if pop && name == "" {
 			return errors.New("--pop needs the name of a patch; 'crpatch status --all' lists them")
 		}
-		result, err := s.Edit(name, paths, pop)
+		result, err := s.Edit(stack.EditOptions{Patch: name, Files: paths, Claim: claim(), Pop: pop})
 		return a.printStackResult(result, err, func() string {
 			text := "Tracking " + countOf(len(result.Files), "file", "files")
 			if result.Patch != "" {
@@ -44,6 +46,7 @@ func editCommand(a *app) *cobra.Command {
 			return text
 		})
 	})
+	claim = claimFlags(cmd)
 	cmd.Flags().BoolVar(&pop, "pop", false, "take the later patches off, and leave out this patch's hunks that fail")
 	return cmd
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func exportCommand(a *app) *cobra.Command {
-	return stackCommand(&stackFlags{app: a, readsOnly: true}, &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "export FOLDER [FILE...]",
 		Short: "Turn the series into git commits",
 		Long: "Export makes a small git repository with the files that the series touches, and any that\n" +
@@ -17,14 +17,16 @@ func exportCommand(a *app) *cobra.Command {
 			"with git, and bring them back with 'crpatch import'.",
 		Example: "  crpatch export ../series\n  git -C ../series rebase -i unpatched\n  crpatch import ../series",
 		Args:    cobra.MinimumNArgs(1),
-	}, func(s *stack.Stack, args []string) error {
+	}
+	return stackCommand(&stackFlags{app: a, readsOnly: true}, cmd, func(s *stack.Stack, args []string) error {
 		extra, err := treePaths(s, args[1:])
 		if err != nil {
 			return err
 		}
-		result, err := s.Export(args[0], extra)
+		result, err := s.Export(cmd.Context(), args[0], extra)
 		return a.printStackResult(result, err, func() string {
-			return fmt.Sprintf("Exported the series to %s, on a base of %s.", args[0], countOf(len(result.Files), "file", "files"))
+			base := countOf(len(result.Files), "file", "files")
+			return fmt.Sprintf("Exported the series to %s, on a base of %s.", args[0], base)
 		})
 	})
 }

@@ -11,14 +11,13 @@ import (
 
 	"pagelength/tools/base/exit"
 	"pagelength/tools/patch/stack"
-	"pagelength/tools/project"
 )
 
 func lintCommand(a *app) *cobra.Command {
 	var ignore []string
 	report := func(findings []stack.Finding, applied bool) error {
 		findings = slices.DeleteFunc(findings, func(f stack.Finding) bool { return slices.Contains(ignore, f.Check) })
-		err := a.Print(map[string]any{"findings": findings, "tree": applied}, func(w io.Writer) {
+		err := a.Print(lintResult{findings, applied}, func(w io.Writer) {
 			for _, f := range findings {
 				fmt.Fprintf(w, "%s: %s: %s\n", f.Patch, f.Check, f.Message)
 			}
@@ -57,7 +56,7 @@ func lintCommand(a *app) *cobra.Command {
 				return fmt.Errorf("there is no check %q; the checks are %s", check, strings.Join(stack.Checks, ", "))
 			}
 		}
-		if f.tree != "" || len(f.patches) == 0 && a.checkedOut() {
+		if f.hasTree() {
 			return withTree(cmd, args)
 		}
 		s, err := f.series()
@@ -67,18 +66,15 @@ func lintCommand(a *app) *cobra.Command {
 		return report(stack.Lint(s), false)
 	}
 	cmd.Flags().StringSliceVar(&ignore, "ignore", nil, "`checks` to leave out: "+strings.Join(stack.Checks, ", "))
-	_ = cmd.RegisterFlagCompletionFunc("ignore", cobra.FixedCompletions(stack.Checks, cobra.ShellCompDirectiveNoFileComp))
+	checks := cobra.FixedCompletions(stack.Checks, cobra.ShellCompDirectiveNoFileComp)
+	_ = cmd.RegisterFlagCompletionFunc("ignore", checks)
 	return cmd
 }
 
-// checkedOut reports whether there is a project with a complete tree.
-func (a *app) checkedOut() bool {
-	p, err := project.Open(a.dir, a.work)
-	if err != nil {
-		return false
-	}
-	done, err := p.CheckedOut()
-	return done && err == nil
+// lintResult is what lint found, and whether it had a tree to check against.
+type lintResult struct {
+	Findings []stack.Finding `json:"findings"`
+	Tree     bool            `json:"tree"`
 }
 
 type lintError []stack.Finding

@@ -44,7 +44,8 @@ func printStatus(w io.Writer, status *stack.Status, all bool) {
 			lines = append(lines, line)
 		}
 	}
-	fmt.Fprintf(w, "%d of %s applied. Layers: %s.\n", applied, countOf(len(status.Patches), "patch", "patches"), strings.Join(status.Layers, ", "))
+	fmt.Fprintf(w, "%d of %s applied. Layers: %s.\n",
+		applied, countOf(len(status.Patches), "patch", "patches"), strings.Join(status.Layers, ", "))
 	if all && lines != nil {
 		fmt.Fprintln(w, "  "+strings.Join(lines, "\n  "))
 	} else {

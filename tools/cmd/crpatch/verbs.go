@@ -28,5 +28,6 @@ var verbs = []func(*app) *cobra.Command{
 	runCommand,
 	statusCommand,
 	testCommand,
+	undoCommand,
 	verifyCommand,
 }

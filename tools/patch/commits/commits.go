@@ -1,22 +1,26 @@
-// Package commits turns patches into git commits and back. It uses go-git, so
-// no git configuration can change the result.
+// Package commits turns patches into git commits and back. It uses only git's
+// plumbing, so no configuration can change the result.
 package commits
 
 import (
+	"cmp"
+	"context"
 	"os"
 	"time"
 
-	"github.com/go-git/go-git/v5/config"
-	"github.com/go-git/go-git/v5/plumbing"
-
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/git"
 )
 
 const (
 	// baseTag marks the first commit. "base" would clash with the folder base.
-	baseTag = plumbing.ReferenceName("refs/tags/unpatched")
+	baseTag = "unpatched"
 	// nameTrailer ties a commit to its patch through any rebase.
 	nameTrailer = "Patch-Filename: "
+	// seriesTrailer, on the first commit, identifies the series that was exported.
+	seriesTrailer = "Exported-Series: "
+	// importedKey is the setting that identifies each series that an import has made.
+	importedKey = "crpatch.imported"
 	// nobody is the address on commits whose patch names no author.
 	nobody = "crpatch@invalid"
 )
@@ -30,13 +34,12 @@ type Commit struct {
 }
 
 // Signed returns m with the time, and with the user whom git would name.
-func Signed(m diff.Message) diff.Message {
-	if global, err := config.LoadConfig(config.GlobalScope); err == nil {
-		m.Author, m.Email = global.User.Name, global.User.Email
-	}
-	if email := os.Getenv("GIT_AUTHOR_EMAIL"); email != "" {
-		m.Author, m.Email = os.Getenv("GIT_AUTHOR_NAME"), email
-	}
+func Signed(ctx context.Context, m diff.Message) diff.Message {
+	// A patch needs no author, so a missing or failing git is no fault here.
+	name, _ := git.In("").Config(ctx, "user.name")
+	email, _ := git.In("").Config(ctx, "user.email")
+	m.Author = cmp.Or(os.Getenv("GIT_AUTHOR_NAME"), name)
+	m.Email = cmp.Or(os.Getenv("GIT_AUTHOR_EMAIL"), email)
 	m.Date = time.Now()
 	return m
 }

@@ -2,129 +2,183 @@ package commits
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/go-git/go-git/v5"
-	"github.com/go-git/go-git/v5/plumbing"
-	"github.com/go-git/go-git/v5/plumbing/filemode"
-	"github.com/go-git/go-git/v5/plumbing/object"
-	"github.com/go-git/go-git/v5/storage/filesystem"
-
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/git"
 )
 
-// Read returns the commits after base up to HEAD, oldest first. An empty base
-// means the tag that Write sets.
-func Read(dir, base string) ([]Commit, error) {
-	repo, err := git.PlainOpenWithOptions(dir, &git.PlainOpenOptions{EnableDotGitCommonDir: true})
-	if err != nil {
-		return nil, fmt.Errorf("opening the git repository %s: %w", dir, err)
+// Line is a straight line of commits in a repository.
+type Line struct {
+	// Commits holds them oldest first.
+	Commits []Commit
+	// Series identifies each state of a series that the repository has seen: the
+	// one that was exported to it, and those that imports have made of it.
+	Series []string
+	// Uncommitted lists the changed files of an export that no commit holds.
+	Uncommitted []string
+
+	repo git.Repo
+}
+
+// Read returns the commits after base up to HEAD. An empty base means the tag
+// that Write sets.
+func Read(ctx context.Context, dir, base string) (*Line, error) {
+	line := &Line{repo: git.In(dir)}
+	if err := line.checkReady(ctx); err != nil {
+		return nil, err
 	}
-	base = cmp.Or(base, baseTag.Short())
-	first, err := repo.ResolveRevision(plumbing.Revision(base))
-	if err != nil {
-		return nil, fmt.Errorf("%s has no revision %q; name the commit under the first patch with --base", dir, base)
+	name := cmp.Or(base, baseTag)
+	first, err := line.repo.Resolve(ctx, name)
+	if errors.Is(err, git.ErrNoRevision) {
+		return nil, fmt.Errorf("%s has no revision %q; name the commit under the first patch with --base", dir, name)
 	}
-	head, err := repo.Head()
 	if err != nil {
 		return nil, err
 	}
-	if head.Name() == plumbing.HEAD && rebasing(repo) {
-		return nil, fmt.Errorf("%s is in the middle of a rebase; finish it first", dir)
+	chain, err := line.chain(ctx, first, name)
+	if err != nil {
+		return nil, err
 	}
-	var chain []*object.Commit
-	for hash := head.Hash(); hash != *first; {
-		c, err := repo.CommitObject(hash)
-		if err != nil {
-			return nil, err
-		}
-		if c.NumParents() != 1 {
-			return nil, fmt.Errorf("the commits from %s to HEAD are not one straight line: %.12s has %d parents; rebase them", base, hash, c.NumParents())
-		}
-		chain, hash = append(chain, c), c.ParentHashes[0]
+	if err := line.readCommits(ctx, chain); err != nil {
+		return nil, err
 	}
-	var list []Commit
-	for _, c := range slices.Backward(chain) {
+	if err := line.readSeries(ctx, first); err != nil {
+		return nil, err
+	}
+	// Any other repository may be a whole Chromium, where this would be slow.
+	if base == "" && git.IsRoot(dir) {
+		line.Uncommitted, err = line.repo.Changed(ctx)
+	}
+	return line, err
+}
+
+func (l *Line) checkReady(ctx context.Context) error {
+	if _, err := os.Stat(l.repo.Dir); err != nil {
+		return fmt.Errorf("opening the git repository: %w", err)
+	}
+	inside, err := l.repo.Line(ctx, "rev-parse", "--show-prefix")
+	if err != nil {
+		return err
+	}
+	if inside != "" {
+		return fmt.Errorf("%s is a folder inside a git repository; name the top of the one to import", l.repo.Dir)
+	}
+	stopped, err := l.repo.Stopped(ctx)
+	if stopped {
+		return fmt.Errorf("%s is in the middle of a rebase, an am or a cherry-pick; finish it first", l.repo.Dir)
+	}
+	return err
+}
+
+// chain returns the commits from first, which the user calls name, to HEAD.
+func (l *Line) chain(ctx context.Context, first, name string) ([]git.Commit, error) {
+	head, err := l.repo.Resolve(ctx, "HEAD")
+	if err != nil {
+		return nil, err
+	}
+	chain, err := l.repo.Log(ctx, first+".."+head)
+	if err != nil {
+		return nil, err
+	}
+	below := first
+	for _, c := range chain {
+		if len(c.Parents) > 1 {
+			return nil, fmt.Errorf("the commits from %s to HEAD are not one straight line: %.12s has %d parents; "+
+				"rebase them", name, c.ID, len(c.Parents))
+		}
+		if slices.Equal(c.Parents, []string{below}) {
+			below = c.ID
+		}
+	}
+	if below != head {
+		return nil, fmt.Errorf("HEAD of %s does not build on %s; rebase it, or name another --base", l.repo.Dir, name)
+	}
+	return chain, nil
+}
+
+func (l *Line) readCommits(ctx context.Context, chain []git.Commit) error {
+	changes, err := l.repo.Changes(ctx, chain)
+	if err != nil {
+		return err
+	}
+	key := func(e git.Entry) string { return fmt.Sprint(e.Mode, e.ID) }
+	entries := map[string]git.Entry{}
+	for _, c := range chain {
+		for _, change := range changes[c.ID] {
+			if change.Old.Mode == git.Submodule || change.New.Mode == git.Submodule {
+				return fmt.Errorf("reading commit %.12s: %s is a submodule, which a patch cannot change", c.ID, change.Path)
+			}
+			for _, e := range []git.Entry{change.Old, change.New} {
+				if e.Mode != 0 {
+					entries[key(e)] = e
+				}
+			}
+		}
+	}
+	blobs, err := l.repo.Read(ctx, entries)
+	if err != nil {
+		return err
+	}
+	for _, c := range chain {
 		commit := describe(c)
-		if commit.Changes, err = changesOf(c); err != nil {
-			return nil, fmt.Errorf("reading commit %.12s: %w", c.Hash, err)
+		for _, change := range changes[c.ID] {
+			before, after := blobs[key(change.Old)], blobs[key(change.New)]
+			commit.Changes = append(commit.Changes, diff.Change{Path: change.Path, Old: before, New: after})
 		}
-		list = append(list, commit)
+		l.Commits = append(l.Commits, commit)
 	}
-	return list, nil
+	return nil
 }
 
-// rebasing reports whether git has stopped in a rebase, where HEAD lacks the
-// later commits and an import would drop their patches.
-func rebasing(repo *git.Repository) bool {
-	store, ok := repo.Storer.(*filesystem.Storage)
-	return ok && slices.ContainsFunc([]string{"rebase-merge", "rebase-apply"}, func(name string) bool {
-		_, err := store.Filesystem().Stat(name)
-		return err == nil
-	})
-}
+var (
+	nameLine   = regexp.MustCompile(`(?m)^` + nameTrailer + `(.*)\n?`)
+	seriesLine = regexp.MustCompile(`(?m)^` + seriesTrailer + `(\w+)`)
+)
 
-var trailerLine = regexp.MustCompile(`(?m)^` + nameTrailer + `(.*)\n?`)
-
-func describe(c *object.Commit) Commit {
+func describe(c git.Commit) Commit {
 	var commit Commit
 	// Of commits that were squashed into one, the first gives the name.
-	if m := trailerLine.FindStringSubmatch(c.Message); m != nil {
+	if m := nameLine.FindStringSubmatch(c.Message); m != nil {
 		commit.Name = strings.TrimSpace(m[1])
 	}
-	subject, body, _ := strings.Cut(strings.TrimSpace(trailerLine.ReplaceAllString(c.Message, "")), "\n")
-	commit.Message = diff.Message{Subject: subject, Body: strings.TrimSpace(body), Date: c.Author.When}
-	if c.Author.Email != nobody {
-		commit.Message.Author, commit.Message.Email = c.Author.Name, c.Author.Email
+	subject, body, _ := strings.Cut(strings.TrimSpace(nameLine.ReplaceAllString(c.Message, "")), "\n")
+	commit.Message = diff.Message{Subject: subject, Body: strings.TrimSpace(body), Date: c.Date}
+	if c.Email != nobody {
+		commit.Message.Author, commit.Message.Email = c.Author, c.Email
 	}
 	return commit
 }
 
-func changesOf(c *object.Commit) ([]diff.Change, error) {
-	parent, err := c.Parent(0)
+func (l *Line) readSeries(ctx context.Context, first string) error {
+	base, err := l.repo.Log(ctx, "--max-count=1", first)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	before, err := parent.Tree()
-	if err != nil {
-		return nil, err
-	}
-	after, err := c.Tree()
-	if err != nil {
-		return nil, err
-	}
-	found, err := object.DiffTree(before, after)
-	if err != nil {
-		return nil, err
-	}
-	var changes []diff.Change
-	for _, d := range found {
-		change := diff.Change{Path: cmp.Or(d.To.Name, d.From.Name)}
-		if change.Old, err = blobOf(d.From); err != nil {
-			return nil, err
+	for _, c := range base {
+		if m := seriesLine.FindStringSubmatch(c.Message); m != nil {
+			l.Series = append(l.Series, m[1])
 		}
-		if change.New, err = blobOf(d.To); err != nil {
-			return nil, err
-		}
-		changes = append(changes, change)
 	}
-	return changes, nil
+	imported, err := l.repo.Output(ctx, "config", "--local", "--get-all", importedKey)
+	if git.ExitCode(err) == 1 {
+		return nil
+	}
+	l.Series = append(l.Series, strings.Fields(imported)...)
+	return err
 }
 
-func blobOf(e object.ChangeEntry) (*diff.Blob, error) {
-	if e.Name == "" {
-		return nil, nil
+// Imported notes in the repository that an import has made this series of it.
+func (l *Line) Imported(ctx context.Context, seriesID string) error {
+	if slices.Contains(l.Series, seriesID) {
+		return nil
 	}
-	if e.TreeEntry.Mode == filemode.Submodule {
-		return nil, fmt.Errorf("%s is a submodule, which a patch cannot change", e.Name)
-	}
-	f, err := e.Tree.TreeEntryFile(&e.TreeEntry)
-	if err != nil {
-		return nil, err
-	}
-	content, err := f.Contents()
-	return &diff.Blob{Data: []byte(content), Mode: diff.Mode(e.TreeEntry.Mode)}, err
+	_, err := l.repo.Output(ctx, "config", "--local", "--add", importedKey, seriesID)
+	return err
 }

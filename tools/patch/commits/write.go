@@ -2,28 +2,24 @@ package commits
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
-	"sort"
-	"strings"
 	"time"
 
-	"github.com/go-git/go-git/v5"
-	"github.com/go-git/go-git/v5/plumbing"
-	"github.com/go-git/go-git/v5/plumbing/filemode"
-	"github.com/go-git/go-git/v5/plumbing/object"
-	"github.com/go-git/go-git/v5/storage"
-
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/git"
 )
 
 // Write makes a repository in dir, which must be new or empty: a commit of the
-// base files, tagged "unpatched", and the commits on top. The same input gives the
-// same commit ids.
-func Write(dir string, base map[string]*diff.Blob, list []Commit) error {
+// base files, tagged "unpatched", and the commits on top. seriesID identifies the
+// series that they come from. The same input gives the same commit ids.
+func Write(ctx context.Context, dir, seriesID string, base map[string]*diff.Blob, list []Commit) error {
 	if entries, err := os.ReadDir(dir); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s exists and is not an empty folder; export to a new one", dir)
 	}
@@ -31,152 +27,39 @@ func Write(dir string, base map[string]*diff.Blob, list []Commit) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+	first := commitOf(diff.Message{Subject: "Unpatched files", Body: seriesTrailer + seriesID}, "")
+	first.Tag, first.Files = baseTag, maps.Clone(base)
+	maps.DeleteFunc(first.Files, func(_ string, file *diff.Blob) bool { return file == nil })
+	all := []git.NewCommit{first}
+	for _, c := range list {
+		next := commitOf(c.Message, c.Name)
+		(&diff.Outcome{Changes: c.Changes}).Commit(next.Files)
+		all = append(all, next)
+	}
+	// A killed run leaves no half of a repository, and the next one clears its draft away.
+	draft := filepath.Join(filepath.Dir(dir), ".crpatch-export-"+filepath.Base(dir))
+	if err := os.RemoveAll(draft); err != nil {
 		return err
 	}
-	// A killed run leaves no half of a repository in the way of the next.
-	staging, err := os.MkdirTemp(filepath.Dir(dir), ".crpatch-export-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(staging)
-	if err := write(filepath.Join(staging, "repo"), base, list); err != nil {
+	defer os.RemoveAll(draft)
+	if err := git.Create(ctx, draft, all); err != nil {
 		return fmt.Errorf("writing the repository: %w", err)
 	}
-	os.Remove(dir)
-	return os.Rename(filepath.Join(staging, "repo"), dir)
-}
-
-func write(dir string, base map[string]*diff.Blob, list []Commit) error {
-	repo, err := git.PlainInitWithOptions(dir, &git.PlainInitOptions{InitOptions: git.InitOptions{DefaultBranch: plumbing.Main}})
-	if err != nil {
+	if err := safefile.Remove(dir); err != nil {
 		return err
 	}
-	w := &writer{store: repo.Storer, root: &folder{}}
-	first := Commit{Message: diff.Message{Subject: "Unpatched files"}}
-	for path, blob := range base {
-		first.Changes = append(first.Changes, diff.Change{Path: path, New: blob})
-	}
-	for i, c := range append([]Commit{first}, list...) {
-		if err := w.commit(c); err != nil {
-			return err
-		}
-		if i == 0 {
-			if err := w.store.SetReference(plumbing.NewHashReference(baseTag, w.parents[0])); err != nil {
-				return err
-			}
-		}
-	}
-	if err := w.store.SetReference(plumbing.NewHashReference(plumbing.Main, w.parents[0])); err != nil {
-		return err
-	}
-	worktree, err := repo.Worktree()
-	if err != nil {
-		return err
-	}
-	return worktree.Reset(&git.ResetOptions{Commit: w.parents[0], Mode: git.HardReset})
+	return safefile.Rename(draft, dir)
 }
 
-// writer builds commits from objects. Going through a work tree would rescan
-// every file for each commit.
-type writer struct {
-	store   storage.Storer
-	root    *folder
-	parents []plumbing.Hash
-}
-
-type folder struct {
-	files   map[string]object.TreeEntry
-	folders map[string]*folder
-	// hash is zero while the folder has changes that are not stored.
-	hash plumbing.Hash
-}
-
-func (w *writer) commit(c Commit) error {
-	files := map[string]*diff.Blob{}
-	(&diff.Outcome{Changes: c.Changes}).Commit(files)
-	for path, blob := range files {
-		if err := w.set(path, blob); err != nil {
-			return err
-		}
+func commitOf(m diff.Message, name string) git.NewCommit {
+	c := git.Commit{
+		Author: cmp.Or(m.Author, "crpatch"), Email: cmp.Or(m.Email, nobody), Date: m.Date, Message: m.Text() + "\n",
 	}
-	tree, _, err := w.tree(w.root)
-	if err != nil {
-		return err
+	if c.Date.IsZero() {
+		c.Date = time.Unix(0, 0).UTC()
 	}
-	m := c.Message
-	who := object.Signature{Name: cmp.Or(m.Author, "crpatch"), Email: cmp.Or(m.Email, nobody), When: m.Date}
-	if who.When.IsZero() {
-		who.When = time.Unix(0, 0).UTC()
+	if name != "" {
+		c.Message += "\n" + nameTrailer + name + "\n"
 	}
-	text := m.Text() + "\n"
-	if c.Name != "" {
-		text += "\n" + nameTrailer + c.Name + "\n"
-	}
-	hash, err := w.put((&object.Commit{Author: who, Committer: who, Message: text, TreeHash: tree, ParentHashes: w.parents}).Encode)
-	w.parents = []plumbing.Hash{hash}
-	return err
-}
-
-func (w *writer) put(encode func(plumbing.EncodedObject) error) (plumbing.Hash, error) {
-	o := &plumbing.MemoryObject{}
-	if err := encode(o); err != nil {
-		return plumbing.ZeroHash, err
-	}
-	return w.store.SetEncodedObject(o)
-}
-
-// set stores a file, or removes it if blob is nil.
-func (w *writer) set(path string, blob *diff.Blob) error {
-	f := w.root
-	for {
-		if f.hash = plumbing.ZeroHash; f.files == nil {
-			f.files, f.folders = map[string]object.TreeEntry{}, map[string]*folder{}
-		}
-		name, rest, deeper := strings.Cut(path, "/")
-		if !deeper {
-			break
-		}
-		f.folders[name] = cmp.Or(f.folders[name], &folder{})
-		f, path = f.folders[name], rest
-	}
-	if blob == nil {
-		delete(f.files, path)
-		return nil
-	}
-	hash, err := w.put(func(o plumbing.EncodedObject) error {
-		o.SetType(plumbing.BlobObject)
-		content, err := o.Writer()
-		if err == nil {
-			_, err = content.Write(blob.Data)
-		}
-		return err
-	})
-	f.files[path] = object.TreeEntry{Name: path, Mode: filemode.FileMode(blob.Mode), Hash: hash}
-	return err
-}
-
-// tree stores a folder's changes. Git has no empty folders.
-func (w *writer) tree(f *folder) (hash plumbing.Hash, empty bool, err error) {
-	if !f.hash.IsZero() {
-		return f.hash, false, nil
-	}
-	var entries []object.TreeEntry
-	for _, entry := range f.files {
-		entries = append(entries, entry)
-	}
-	for name, sub := range f.folders {
-		hash, empty, err := w.tree(sub)
-		if err != nil {
-			return hash, false, err
-		}
-		if empty {
-			delete(f.folders, name)
-		} else {
-			entries = append(entries, object.TreeEntry{Name: name, Mode: filemode.Dir, Hash: hash})
-		}
-	}
-	sort.Sort(object.TreeEntrySorter(entries))
-	f.hash, err = w.put((&object.Tree{Entries: entries}).Encode)
-	return f.hash, len(entries) == 0, err
+	return git.NewCommit{Commit: c, Files: map[string]*diff.Blob{}}
 }

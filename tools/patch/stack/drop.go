@@ -8,47 +8,39 @@ import (
 	"pagelength/tools/patch/tree"
 )
 
-// Drop takes a patch out of the series and the tree, and keeps a copy in the
-// tree's state folder. Later patches lose its lines from their context. It
-// fails if one of them changes those lines.
+// Drop takes a patch out of the series and the tree. Later patches lose its
+// lines from their context. It fails if one of them changes those lines.
 func (s *Stack) Drop(name string) (*Result, error) {
 	i, err := s.own.Find(name)
 	if err != nil {
 		return nil, err
 	}
 	e, result := s.own.Entries[i], newResult()
+	if e.IsSrc() {
+		return nil, fmt.Errorf("%s is the folder of whole files, not a patch; delete the files in it", e.Name)
+	}
 	if e.Generated {
 		return nil, fmt.Errorf("%s is generated from a rule in rewrite/; remove the rule", e.Name)
 	}
 	result.Patch, result.Removed = e.Name, []string{e.Name}
-	var conflicts []diff.Failure
 	if _, parseErr := e.Parse(); parseErr != nil || !e.Enabled() {
 		s.own.Remove(e)
-		conflicts, err = s.check()
+		_, err = s.check()
 	} else {
-		conflicts, err = s.dropApplied(i, result)
+		err = s.dropApplied(i, result)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if err := s.save(result); err != nil {
-		return nil, err
-	}
-	if len(conflicts) > 0 {
-		result.Notes = append(result.Notes, "Other patches still do not apply, so the tree is unchanged; 'crpatch apply' lists them.")
-	} else if len(s.applied.Entries) > 0 {
-		err = result.wrote(s.applyAll())
-	}
-	return result, err
+	return result, s.commit(result)
 }
 
-// dropApplied removes patch i in memory. It returns the conflicts that remain,
-// all of which were there before.
-func (s *Stack) dropApplied(i int, result *Result) (conflicts []diff.Failure, err error) {
+// dropApplied removes patch i in memory. It fails if that leads to a new conflict.
+func (s *Stack) dropApplied(i int, result *Result) error {
 	e := s.own.Entries[i]
 	full, alone, err := s.histories(s.own.Entries, s.above, nil)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	r := revision{}
 	for _, dropped := range full.step(e).changes {
@@ -65,28 +57,20 @@ func (s *Stack) dropApplied(i int, result *Result) (conflicts []diff.Failure, er
 		}
 	}
 	s.own.Remove(e)
-	changed, notes, err := s.rewrite(full, alone, r, func() (err error) {
-		conflicts, err = s.check()
-		caused := slices.DeleteFunc(slices.Clone(conflicts), func(f diff.Failure) bool {
-			return slices.ContainsFunc(full.failures(), func(old diff.Failure) bool { return old.Patch == f.Patch && old.Path == f.Path })
-		})
-		if len(caused) > 0 {
+	changed, notes, err := s.rewrite(full, alone, r, func() error {
+		conflicts, err := s.check()
+		if caused := slices.DeleteFunc(conflicts, full.hasFailure); len(caused) > 0 {
 			return fmt.Errorf("%s is not dropped, since without it %w", e.Name, &tree.ConflictError{Failures: caused})
 		}
 		return err
 	})
 	result.Changed, result.Notes = names(changed), append(result.Notes, notes...)
-	return conflicts, err
+	return err
 }
 
-// save saves the series, and keeps a copy of the files that it replaces.
-func (s *Stack) save(result *Result) error {
-	if old := s.own.Replaced(); len(old) > 0 {
-		dir, err := s.tree.SetAside(old)
-		if err != nil {
-			return err
-		}
-		result.Notes = append(result.Notes, "The series' old files are in "+dir+".")
-	}
-	return s.own.Save()
+// hasFailure reports whether the same patch failed in the same file in the history.
+func (h *history) hasFailure(f diff.Failure) bool {
+	return slices.ContainsFunc(h.failures(), func(old diff.Failure) bool {
+		return old.Patch == f.Patch && old.Path == f.Path
+	})
 }

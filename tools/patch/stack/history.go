@@ -39,7 +39,8 @@ func (s *Stack) replay(below []tree.Layer, entries []*series.Entry, extra []stri
 		if err != nil {
 			return nil, err
 		}
-		h.steps, paths = append(h.steps, &step{index: len(h.steps), entry: e, patch: p}), append(paths, p.Paths()...)
+		h.steps = append(h.steps, &step{index: len(h.steps), entry: e, patch: p})
+		paths = append(paths, p.Paths()...)
 	}
 	slices.Sort(paths)
 	var err error
@@ -128,4 +129,14 @@ func (st *step) fitting() []diff.Change {
 		}
 	}
 	return changes
+}
+
+// ownHistory replays the series on unpatched source, or on top of the lower
+// layers if it fails less there.
+func (s *Stack) ownHistory() (*history, error) {
+	full, alone, err := s.histories(s.own.Entries, nil, nil)
+	if err == nil && len(full.failures()) < len(alone.failures()) {
+		return full, nil
+	}
+	return alone, err
 }

@@ -39,6 +39,9 @@ func Lint(s *series.Series) []Finding {
 			report("syntax", "line "+strings.TrimPrefix(err.Error(), e.Name+":"))
 			continue
 		}
+		if e.IsSrc() {
+			continue
+		}
 		if len(p.Files) == 0 {
 			report("empty", "it has no changes; refresh it or drop it")
 		} else if key := fingerprint(p); diffs[key] != "" {
@@ -88,10 +91,12 @@ func (s *Stack) Lint() ([]Finding, error) {
 		if n := len(st.shifts); n > 0 && s.owns(st.entry) {
 			first := st.shifts[0]
 			findings = append(findings, Finding{"offset", st.entry.Name, fmt.Sprintf(
-				"stale line numbers in %d of its hunks, first at line %d (%+d in %s); run 'crpatch refresh --offsets'", n, first.Line, first.Displacement, first.Path)})
+				"stale line numbers in %d of its hunks, first at line %d (%+d in %s); run 'crpatch refresh --offsets'",
+				n, first.Line, first.Displacement, first.Path)})
 		}
 		for _, f := range st.failures {
-			findings = append(findings, Finding{"conflict", f.Patch, "line " + strings.TrimPrefix(f.String(), f.Patch+":")})
+			where := "line " + strings.TrimPrefix(f.String(), f.Patch+":")
+			findings = append(findings, Finding{"conflict", f.Patch, where})
 		}
 	}
 	return findings, nil

@@ -19,7 +19,9 @@ type revision map[*series.Entry][]diff.Change
 // A series must not come to depend on the layers below it. So each diff is
 // first moved to where it would be on unpatched source. A file stays as it is
 // on top of those layers only if that fails or if works rejects the result.
-func (s *Stack) rewrite(full, alone *history, r revision, works func() error) (changed []*series.Entry, notes []string, err error) {
+func (s *Stack) rewrite(
+	full, alone *history, r revision, works func() error,
+) (changed []*series.Entry, notes []string, err error) {
 	original := map[*series.Entry][]byte{}
 	for e := range r {
 		original[e] = e.Data
@@ -35,7 +37,8 @@ func (s *Stack) rewrite(full, alone *history, r revision, works func() error) (c
 			notes = []string{"The change touches lines of a lower layer, so the series now depends on that layer."}
 		}
 		for e, changes := range attempt {
-			if e.Data, err = full.step(e).patch.Rewrite(changes, diff.RewriteOptions{Renumber: true, Style: s.styleFor(full.step(e))}); err != nil {
+			opts := diff.RewriteOptions{Renumber: true, Style: s.styleFor(full.step(e))}
+			if e.Data, err = full.step(e).patch.Rewrite(changes, opts); err != nil {
 				return nil, nil, err
 			}
 		}
@@ -44,13 +47,19 @@ func (s *Stack) rewrite(full, alone *history, r revision, works func() error) (c
 		}
 	}
 	for _, e := range s.own.Entries {
-		if data, ok := original[e]; ok && !bytes.Equal(data, e.Data) {
-			if changed = append(changed, e); e.Generated {
-				return nil, nil, fmt.Errorf("%s is generated from a rule in rewrite/; change the rule and generate it again", e.Name)
-			}
+		if data, ok := original[e]; !ok || bytes.Equal(data, e.Data) {
+			continue
 		}
+		if e.Generated {
+			return nil, nil, errGenerated(e)
+		}
+		changed = append(changed, e)
 	}
 	return changed, notes, err
+}
+
+func errGenerated(e *series.Entry) error {
+	return fmt.Errorf("%s is generated from a rule in rewrite/; change the rule and generate it again", e.Name)
 }
 
 func (s *Stack) styleFor(st *step) diff.Style {
@@ -76,7 +85,8 @@ func (r revision) without(full, alone *history) (revision, []string) {
 			c.New, newOK = diff.Carry(was.New, c.New, bare.New)
 			if !depends[c.Path] && (!oldOK || !newOK) {
 				depends[c.Path] = true
-				notes = append(notes, "The change to "+c.Path+" touches lines of a lower layer, so the series now depends on that layer.")
+				notes = append(notes, "The change to "+c.Path+" touches lines of a lower layer, "+
+					"so the series now depends on that layer.")
 			}
 			moved[e] = append(moved[e], c)
 		}
@@ -98,7 +108,9 @@ func (h *history) failsIn(path string) bool {
 
 // histories replays the entries on top of the lower layers and under the upper
 // ones, and alone.
-func (s *Stack) histories(entries []*series.Entry, above []tree.Layer, extra []string) (full, alone *history, err error) {
+func (s *Stack) histories(
+	entries []*series.Entry, above []tree.Layer, extra []string,
+) (full, alone *history, err error) {
 	full, err = s.replay(s.below, slices.Concat(entries, entriesOf(above)), extra)
 	if err != nil || len(s.below) == 0 {
 		return full, full, err

@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"slices"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
@@ -22,13 +23,22 @@ const OwnLayer = "patches"
 
 // Stack is a series in a tree, between the tree's other layers.
 type Stack struct {
+	// root is the tree's folder as the user named it.
+	root         string
 	tree         *tree.Tree
 	own          *series.Series
+	journal      *journal.Journal
 	below, above []tree.Layer
 	// applied is the series as the tree has it.
 	applied     *series.Series
+	isApplied   bool
 	skipMissing bool
-	source      func(paths []string) (map[string]*diff.Blob, error)
+
+	// focus and hold go into each run on the tree. See [tree.Options].
+	focus string
+	hold  bool
+	// noted is set if the tree's note of an unfinished command is this run's to remove.
+	noted bool
 }
 
 // Config says which series and tree to open.
@@ -37,12 +47,14 @@ type Config struct {
 	// Own is the series to work on. If nil, it is the tree's own copy, which
 	// cannot be changed.
 	Own *series.Series
-	// Below holds the layers under Own. If nil, the tree's stay, as do those
-	// above in any case.
-	Below       []tree.Layer
-	SkipMissing bool
-	// Source, if set, reads unpatched files for a tree that is not in git.
-	Source func(paths []string) (map[string]*diff.Blob, error)
+	// Journal is that of Own's folder, opened before Own was loaded. It may be
+	// nil if the series is only read.
+	Journal *journal.Journal
+	// Below and Above hold the layers around Own. Where nil, the tree's stay.
+	Below, Above []tree.Layer
+	SkipMissing  bool
+	// Source is what the tree was unpacked from, if that is known.
+	Source tree.Source
 }
 
 // Open locks the tree until Close.
@@ -56,18 +68,43 @@ func Open(c Config) (*Stack, error) {
 		t.Close()
 		return nil, err
 	}
-	s := &Stack{tree: t, applied: &series.Series{}, skipMissing: c.SkipMissing, source: c.Source}
+	t.Source = c.Source
+	s := &Stack{root: c.Root, tree: t, journal: c.Journal, applied: &series.Series{}, skipMissing: c.SkipMissing}
 	if i := slices.IndexFunc(remembered, func(l tree.Layer) bool { return l.Name == OwnLayer }); i >= 0 {
 		s.below, s.applied, s.above = remembered[:i], remembered[i].Series, remembered[i+1:]
+		s.isApplied = true
 	}
-	if s.own = cmp.Or(c.Own, s.applied); c.Below != nil {
+	if c.Own != nil {
+		c.Own.PatchesTree(c.Root)
+	}
+	s.own = cmp.Or(c.Own, s.applied)
+	if c.Below != nil {
 		s.below = c.Below
+	}
+	if c.Above != nil {
+		s.above = c.Above
 	}
 	return s, nil
 }
 
-// Close releases the tree.
-func (s *Stack) Close() error { return s.tree.Close() }
+// Close ends the command, and releases the tree.
+func (s *Stack) Close() error {
+	defer s.tree.Close()
+	if s.noted {
+		return s.tree.ClearUnfinished()
+	}
+	return nil
+}
+
+// IsApplied reports whether the tree has the series, in any of its versions.
+func (s *Stack) IsApplied() bool { return s.isApplied }
+
+// DefaultAbove puts layers above the series, unless the tree has the series already.
+func (s *Stack) DefaultAbove(layers []tree.Layer) {
+	if !s.isApplied {
+		s.above = layers
+	}
+}
 
 // Series returns the series that is worked on.
 func (s *Stack) Series() *series.Series { return s.own }
@@ -91,7 +128,7 @@ func (s *Stack) Revert(opts tree.Options) (*tree.Result, error) { return s.tree.
 
 // Discard takes the user's edits out of some files, and leaves the patches on.
 func (s *Stack) Discard(paths []string, dryRun bool) (*tree.Result, error) {
-	if err := s.trackEdited(paths, false); err != nil {
+	if err := s.trackEdited(paths, tree.NoClaim); err != nil {
 		return nil, err
 	}
 	layers, err := s.tree.Layers()
@@ -137,20 +174,33 @@ func (s *Stack) applyThrough(i int) (*tree.Result, []diff.Failure, error) {
 	}
 	own := &series.Series{Entries: append(slices.Clone(s.own.Entries[:i]), &fitting)}
 	layers := append(slices.Clone(s.below), tree.Layer{Name: OwnLayer, Series: own})
-	opts := tree.Options{SkipMissing: s.skips(), Edits: tree.Carry, Partial: true}
+	opts := s.options()
+	opts.Partial = true
 	// The upper layers stay on if they can, which saves rebuilding their files.
 	result, err := s.tree.Apply(append(layers, s.above...), opts)
-	if _, conflict := errors.AsType[*tree.ConflictError](err); conflict && len(s.above) > 0 {
+	if isConflict(err) && len(s.above) > 0 {
 		s.above = nil
 		result, err = s.tree.Apply(layers, opts)
 	}
 	return result, step.failures, err
 }
 
-// check returns the conflicts of the series as it is in memory, and any other
-// reason why it could not be applied.
+// options are those of every run that a verb makes on its own account.
+func (s *Stack) options() tree.Options {
+	return tree.Options{SkipMissing: s.skips(), Edits: tree.Carry, Unasked: true, Focus: s.focus, Hold: s.hold}
+}
+
+// checkApplies returns any reason why the series as it is in memory could not be applied.
+func (s *Stack) checkApplies() error {
+	opts := s.options()
+	opts.DryRun = true
+	_, err := s.Apply(opts)
+	return err
+}
+
+// check is like checkApplies, but returns conflicts apart from other errors.
 func (s *Stack) check() ([]diff.Failure, error) {
-	_, err := s.Apply(tree.Options{DryRun: true, SkipMissing: s.skips(), Edits: tree.Carry})
+	err := s.checkApplies()
 	if conflict, ok := errors.AsType[*tree.ConflictError](err); ok {
 		return conflict.Failures, nil
 	}
@@ -158,6 +208,4 @@ func (s *Stack) check() ([]diff.Failure, error) {
 }
 
 // applyAll applies every layer, and keeps the user's edits on top.
-func (s *Stack) applyAll() (*tree.Result, error) {
-	return s.Apply(tree.Options{SkipMissing: s.skips(), Edits: tree.Carry})
-}
+func (s *Stack) applyAll() (*tree.Result, error) { return s.Apply(s.options()) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
@@ -38,14 +39,18 @@ func TestRefreshAnywhere(t *testing.T) {
 		fmt.Fprintln(&pristine, "line", i)
 	}
 	check(t, os.WriteFile(file, []byte(pristine.String()), 0o666))
-	check(t, series.Start(dir))
+	check(t, os.WriteFile(filepath.Join(dir, "series"), nil, 0o666))
+	j, err := journal.Open(dir, journal.Options{})
+	check(t, err)
+	defer j.Close()
 	own, err := series.Load(dir)
 	check(t, err)
 	for i := range 4 {
 		_, err := own.Insert(i, fmt.Sprint("p", i), diff.Message{}, "")
 		check(t, err)
 	}
-	check(t, own.Save())
+	_, err = own.SaveTo(j)
+	check(t, err)
 	_, err = tree.Apply(root, []tree.Layer{
 		layerOf("below", "@@ -1 +1,2 @@\n+below\n line 0\n"), {Name: OwnLayer, Series: own}, layerOf("above", "@@ -60 +60,2 @@\n line 59\n+above\n"),
 	}, tree.Options{})
@@ -63,12 +68,12 @@ func TestRefreshAnywhere(t *testing.T) {
 		own, err := series.Load(dir)
 		check(t, err)
 		old := fmt.Sprint(own.Files())
-		s, err := Open(Config{Root: root, Own: own})
+		s, err := Open(Config{Root: root, Own: own, Journal: j})
 		check(t, err)
 		target := fmt.Sprint("p", r.IntN(4))
 		if target == "p3" {
 			// Popping to the last patch must leave the upper layer on.
-			_, err := s.Edit(target, nil, true)
+			_, err := s.Edit(EditOptions{Patch: target, Pop: true})
 			check(t, err)
 		}
 		result, refusal := s.Refresh(RefreshOptions{Patch: target})

@@ -51,25 +51,7 @@ func (s *Stack) Status(scan bool) (*Status, error) {
 	for _, l := range s.layers() {
 		status.Layers = append(status.Layers, l.Name)
 	}
-	applied := slices.Clone(s.applied.Entries)
-	previous := -1
-	for _, e := range s.own.Entries {
-		state := "pending"
-		if i := slices.IndexFunc(applied, func(a *series.Entry) bool { return a != nil && a.Name == e.Name }); !e.Enabled() {
-			state = "disabled"
-		} else if i >= 0 {
-			if state = "changed"; bytes.Equal(applied[i].Data, e.Data) && applied[i].Placement == e.Placement && i > previous {
-				state = "applied"
-			}
-			applied[i], previous = nil, i
-		}
-		status.Patches = append(status.Patches, PatchStatus{e.Name, state, e.Generated})
-	}
-	for _, e := range applied {
-		if e != nil {
-			status.Patches = append(status.Patches, PatchStatus{Name: e.Name, Status: "removed"})
-		}
-	}
+	status.Patches = append(status.Patches, s.patchStatuses()...)
 	edits, err := s.tree.Edits()
 	if err != nil {
 		return nil, err
@@ -89,9 +71,31 @@ func (s *Stack) Status(scan bool) (*Status, error) {
 	return status, nil
 }
 
-// Untracked walks the tree for files that changed since the first apply, and
-// whose edits no refresh would save.
-func (s *Stack) Untracked() []string { return s.tree.Untracked() }
+func (s *Stack) patchStatuses() []PatchStatus {
+	var statuses []PatchStatus
+	applied := slices.Clone(s.applied.Entries)
+	previous := -1
+	for _, e := range s.own.Entries {
+		status := PatchStatus{e.Name, "pending", e.Generated}
+		i := slices.IndexFunc(applied, func(a *series.Entry) bool { return a != nil && a.Name == e.Name })
+		if !e.Enabled() {
+			status.Status = "disabled"
+		} else if i >= 0 {
+			status.Status = "changed"
+			if bytes.Equal(applied[i].Data, e.Data) && applied[i].Placement == e.Placement && i > previous {
+				status.Status = "applied"
+			}
+			applied[i], previous = nil, i
+		}
+		statuses = append(statuses, status)
+	}
+	for _, e := range applied {
+		if e != nil {
+			statuses = append(statuses, PatchStatus{Name: e.Name, Status: "removed"})
+		}
+	}
+	return statuses
+}
 
 func kindOf(c diff.Change) string {
 	switch {

@@ -1,29 +1,35 @@
 package stack
 
 import (
-	"bytes"
-	"fmt"
-	"os"
-	"os/exec"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/tree"
 )
 
 // Path turns a file's name on a command line into a path in the tree. A name
 // that does not lead into the tree from here is taken from the tree's root.
 func (s *Stack) Path(name string) (string, error) {
-	root, rootErr := filepath.Abs(s.tree.Root())
-	abs, absErr := filepath.Abs(name)
-	if rel, err := filepath.Rel(root, abs); rootErr == nil && absErr == nil && err == nil && filepath.IsLocal(rel) {
-		name = rel
+	// The tree's folder may be reached through a link, or by its real name.
+	for _, root := range []string{s.root, s.tree.Root()} {
+		if rel, ok := inside(root, name); ok {
+			name = rel
+			break
+		}
 	}
 	// GN writes //base/BUILD.gn.
 	name = path.Clean(strings.TrimPrefix(filepath.ToSlash(name), "//"))
 	return name, diff.CheckPath(name)
+}
+
+func inside(root, name string) (string, bool) {
+	root, rootErr := filepath.Abs(root)
+	name, nameErr := filepath.Abs(name)
+	rel, err := filepath.Rel(root, name)
+	return rel, rootErr == nil && nameErr == nil && err == nil && filepath.IsLocal(rel)
 }
 
 // IsPatch reports whether a command line's argument names a patch, not a file.
@@ -40,108 +46,27 @@ func (s *Stack) IsPatch(name string) bool {
 
 // Edits returns the user's edits to the files, or to all that the tree tracks.
 func (s *Stack) Edits(paths []string) ([]diff.Change, error) {
-	if err := s.trackEdited(paths, false); err != nil {
+	if err := s.trackEdited(paths, tree.NoClaim); err != nil {
 		return nil, err
 	}
 	edits, err := s.tree.Edits()
-	return slices.DeleteFunc(edits, func(c diff.Change) bool { return len(paths) > 0 && !slices.Contains(paths, c.Path) }), err
+	if len(paths) == 0 {
+		return edits, err
+	}
+	return slices.DeleteFunc(edits, func(c diff.Change) bool { return !slices.Contains(paths, c.Path) }), err
 }
 
-// trackUnedited tracks files that the user is about to edit.
-func (s *Stack) trackUnedited(paths []string, result *Result) error {
-	result.Files = append(result.Files, paths...)
-	return s.track(paths, func(path string, now *diff.Blob) (*diff.Blob, error) {
-		if now != nil {
-			result.Notes = append(result.Notes, path+" is newer than the first apply, and is taken as unpatched as it now stands.")
-		}
-		return now, nil
-	})
-}
+// Unsaved finds every edit that no patch records, in tracked files or not.
+func (s *Stack) Unsaved() (*tree.Unsaved, error) { return s.tree.Unsaved() }
 
-// trackEdited tracks files that the user may have edited already.
-func (s *Stack) trackEdited(paths []string, add bool) error {
-	if add {
-		added := map[string]*diff.Blob{}
-		for _, path := range paths {
-			added[path] = nil
-		}
-		return s.tree.Track(added)
-	}
-	return s.track(paths, func(path string, now *diff.Blob) (*diff.Blob, error) {
-		if now == nil {
-			return nil, fmt.Errorf("the tree has no file %s", path)
-		}
-		return nil, fmt.Errorf("the tree has no unpatched copy of %s. If you made the file, run 'crpatch refresh --add %[1]s'; else restore it, run 'crpatch edit %[1]s' and edit it again", path)
-	})
-}
+// Untracked walks the tree for files that seem to have changed, and whose edits
+// no refresh would save.
+func (s *Stack) Untracked() []string { return s.tree.Untracked() }
 
-// track finds the unpatched content of files that the tree does not track: in
-// git, in the file itself if it is old, in the source, or else by asking guess.
-func (s *Stack) track(paths []string, guess func(path string, now *diff.Blob) (*diff.Blob, error)) error {
-	pristine := map[string]*diff.Blob{}
-	var fetch []string
-	for _, path := range paths {
-		if s.tree.Tracks(path) {
-			continue
-		}
-		now, err := s.tree.Read(path)
-		if err != nil {
-			return err
-		}
-		var inGit bool
-		switch pristine[path], inGit = s.committed(path); {
-		case inGit:
-		case now != nil && !s.tree.Newer(path):
-			pristine[path] = now
-		case now != nil && s.source != nil:
-			fetch = append(fetch, path)
-		default:
-			if pristine[path], err = guess(path, now); err != nil {
-				return err
-			}
-		}
+// trackEdited tracks files that the user says they have changed, added or deleted.
+func (s *Stack) trackEdited(paths []string, claim tree.Claim) error {
+	if err := s.tree.TrackDeleted(paths); err != nil {
+		return err
 	}
-	if len(fetch) > 0 {
-		found, err := s.source(fetch)
-		if err != nil {
-			return err
-		}
-		for _, path := range fetch {
-			pristine[path] = found[path]
-		}
-	}
-	if len(pristine) == 0 {
-		return nil
-	}
-	return s.tree.Track(pristine)
-}
-
-// committed returns a file as git's HEAD has it, if it lies in a repository in
-// the tree. It runs git, since go-git cannot open a partial or sparse clone.
-func (s *Stack) committed(file string) (*diff.Blob, bool) {
-	repo := path.Dir(file)
-	for ; ; repo = path.Dir(repo) {
-		if _, err := os.Lstat(filepath.Join(s.tree.Root(), repo, ".git")); err == nil {
-			break
-		} else if repo == "." {
-			return nil, false
-		}
-	}
-	git := func(args ...string) ([]byte, error) {
-		return exec.Command("git", append([]string{"-C", filepath.Join(s.tree.Root(), repo), "--literal-pathspecs"}, args...)...).Output()
-	}
-	name := strings.TrimPrefix(file, repo+"/")
-	listed, err := git("ls-tree", "-z", "HEAD", "--", name)
-	if err != nil || len(listed) == 0 {
-		return nil, err == nil
-	}
-	blob := &diff.Blob{Mode: diff.Regular}
-	if bytes.HasPrefix(listed, []byte("100755")) {
-		blob.Mode = diff.Executable
-	} else if bytes.HasPrefix(listed, []byte("120000")) {
-		blob.Mode = diff.Symlink
-	}
-	// With filters, the content has the line ends of the checkout.
-	blob.Data, err = git("cat-file", "--filters", "HEAD:"+name)
-	return blob, err == nil
+	return s.tree.Track(paths, claim)
 }

@@ -2,7 +2,6 @@ package tree
 
 import (
 	"fmt"
-	"os"
 	"slices"
 )
 
@@ -37,6 +36,16 @@ type Options struct {
 	Only []string
 	// Partial marks layers that stop short of the whole series: see [Focus].
 	Partial bool
+	// Focus, if set, names the patch that takes the edits from now on.
+	Focus string
+	// Unasked says that the user did not choose the policy Carry. It then leaves
+	// out the files that are new to the tree, whose changes may not be the user's.
+	Unasked bool
+	// Hold writes no source file. Wherever one differs from what the layers make
+	// of it, that becomes an edit.
+	Hold bool
+	// Source is [Tree.Source], for the function [Apply].
+	Source Source
 }
 
 // Apply brings the tree at root to the state that the layers describe,
@@ -50,13 +59,15 @@ func Apply(root string, layers []Layer, opts Options) (*Result, error) {
 		return nil, err
 	}
 	defer t.Close()
+	t.Source = opts.Source
 	return t.Apply(layers, opts)
 }
 
 // Apply is the function [Apply] for an open tree.
 func (t *Tree) Apply(layers []Layer, opts Options) (*Result, error) {
 	if !slices.Contains([]Edits{"", Keep, Carry, Discard, Upstream}, opts.Edits) {
-		return nil, fmt.Errorf("edits can be %s, %s, %s or %s, but not %q", Keep, Carry, Discard, Upstream, opts.Edits)
+		return nil, fmt.Errorf("edits can be %s, %s, %s or %s, but not %q",
+			Keep, Carry, Discard, Upstream, opts.Edits)
 	}
 	steps, err := parse(layers)
 	if err != nil {
@@ -66,20 +77,21 @@ func (t *Tree) Apply(layers []Layer, opts Options) (*Result, error) {
 		return nil, t.errDamaged()
 	}
 	p, err := t.plan(layers, steps, opts)
-	if t.lock == nil {
+	if t.journal == nil {
 		// A first run plans without the lock, so that a failure leaves no trace
 		// in the tree. Its plan holds unless another run has begun meanwhile.
-		_, statErr := os.Lstat(t.own(""))
-		if statErr == nil || err == nil && !opts.DryRun && len(layers) > 0 {
-			if err := t.create(); err != nil {
-				return nil, err
-			}
-			if statErr == nil || len(t.state.Files) > 0 {
-				p, err = t.plan(layers, steps, opts)
-			}
+		begun := exists(t.own(""))
+		if !begun && (err != nil || opts.DryRun || len(layers) == 0) {
+			return p.result, err
+		}
+		if err := t.create(); err != nil {
+			return nil, err
+		}
+		if begun || exists(t.own(stateFiles[0])) {
+			p, err = t.plan(layers, steps, opts)
 		}
 	}
-	if err != nil || opts.DryRun || t.lock == nil {
+	if err != nil || opts.DryRun {
 		return p.result, err
 	}
 	if err := t.commit(p); err != nil {

@@ -1,13 +1,9 @@
 package tree
 
 import (
-	"io/fs"
+	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
-	"time"
 
 	"pagelength/tools/patch/diff"
 )
@@ -34,27 +30,116 @@ func (t *Tree) SkipsMissing() bool { return t.state.SkipMissing }
 // Tracks reports whether the tree knows the unpatched content of path.
 func (t *Tree) Tracks(path string) bool { return t.state.Files[path] != nil }
 
+// Claim is the user's word on what some files are.
+type Claim int
+
+const (
+	// NoClaim leaves it to the tree to find out, and to stop if it cannot.
+	NoClaim Claim = iota
+	// Added says that the user made the files.
+	Added
+	// Unedited says that the files are upstream's as they stand.
+	Unedited
+)
+
 // Track records the unpatched content of files that no patch touches yet, so
-// that edits to them show. A nil blob stands for a file that the user adds.
-func (t *Tree) Track(pristine map[string]*diff.Blob) error {
-	objects, versions := map[string][]byte{}, map[string]version{}
-	for path, blob := range pristine {
-		if err := diff.CheckPath(path); err != nil {
+// that edits to them show, including those that they hold already. A file that
+// does not exist is one that the user is about to add, unless git has it.
+func (t *Tree) Track(paths []string, claim Claim) error {
+	now := map[string]*diff.Blob{}
+	for _, path := range paths {
+		blob, err := t.Read(path)
+		if err != nil {
 			return err
 		}
-		if versions[path] = versionOf(blob); blob != nil {
-			objects[versions[path].ID] = blob.Data
+		// A claim corrects what was assumed of a file, as long as no edit or patch builds on that.
+		r := t.state.Files[path]
+		if r == nil || claim == Added && r.Watched && r.Pristine == versionOf(blob) {
+			now[path] = blob
+		}
+	}
+	pristine, err := t.claimed(now, claim)
+	if err != nil {
+		return err
+	}
+	return t.track(pristine)
+}
+
+// claimed returns the unpatched content of files that now hold the given blobs.
+func (t *Tree) claimed(now map[string]*diff.Blob, claim Claim) (map[string]*diff.Blob, error) {
+	if claim == Unedited {
+		return now, nil
+	}
+	origins, err := t.origins(now, claim == Added)
+	if err != nil {
+		return nil, err
+	}
+	pristine := map[string]*diff.Blob{}
+	for _, path := range slices.Sorted(maps.Keys(origins)) {
+		o := origins[path]
+		switch {
+		case claim == Added && o.certain && o.blob != nil:
+			return nil, fmt.Errorf("%s is upstream's, so it cannot be added; name it without --add", path)
+		case claim == Added:
+			pristine[path] = nil
+		case o.unknown != nil:
+			return nil, fmt.Errorf("the tree has no unpatched copy of %s, since %w\n"+
+				"If you made the file, run this again with --add. If it is upstream's, take your edits out,\n"+
+				"run 'crpatch edit --upstream %[1]s' and edit it again", path, o.unknown)
+		default:
+			pristine[path] = o.blob
+		}
+	}
+	return pristine, nil
+}
+
+// TrackDeleted looks in the source for files that the user has deleted, and
+// tracks them. It fails on one that upstream does not have either.
+func (t *Tree) TrackDeleted(paths []string) error {
+	gone := map[string]*diff.Blob{}
+	for _, path := range paths {
+		blob, err := t.Read(path)
+		if err != nil {
+			return err
+		}
+		if r := t.state.Files[path]; blob == nil && (r == nil || r.Watched && r.Pristine.absent()) {
+			gone[path] = nil
+		}
+	}
+	origins, err := t.origins(gone, true)
+	if err != nil {
+		return err
+	}
+	for path, o := range origins {
+		if o.blob == nil && !t.Tracks(path) {
+			return fmt.Errorf("the tree has no file %s", path)
+		}
+		gone[path] = o.blob
+	}
+	return t.track(gone)
+}
+
+func (t *Tree) track(pristine map[string]*diff.Blob) error {
+	if len(pristine) == 0 {
+		return nil
+	}
+	objects := map[string][]byte{}
+	for _, blob := range pristine {
+		if blob != nil {
+			objects[idOf(blob.Data)] = blob.Data
 		}
 	}
 	return t.update(objects, func(s *state) {
-		for path, v := range versions {
-			if s.Files[path] == nil {
-				s.Files[path] = &record{Pristine: v, Applied: v, Watched: true}
+		for path, blob := range pristine {
+			if r := s.Files[path]; r == nil || r.Watched {
+				s.Files[path] = &record{Pristine: versionOf(blob), Applied: versionOf(blob), Watched: true}
+				delete(s.Restored, path)
 			}
 		}
 	})
 }
 
+// update changes the state alone.
 func (t *Tree) update(objects map[string][]byte, change func(*state)) error {
 	if err := t.create(); err != nil {
 		return err
@@ -62,12 +147,9 @@ func (t *Tree) update(objects map[string][]byte, change func(*state)) error {
 	if t.damaged {
 		return t.errDamaged()
 	}
-	defer os.RemoveAll(t.own(stagingDir))
-	if err := t.stage(&plan{objects: objects}); err != nil {
-		return err
-	}
-	change(t.state)
-	return t.saveState(t.state, true)
+	next := t.state.clone()
+	change(next)
+	return t.commit(&plan{next: next, objects: objects})
 }
 
 // Read returns a file as it is now, or nil if there is none.
@@ -101,7 +183,7 @@ func (t *Tree) Edits() ([]diff.Change, error) {
 }
 
 // Interrupted reports whether the last run was killed before it had finished.
-func (t *Tree) Interrupted() bool { return t.interrupted || t.damaged }
+func (t *Tree) Interrupted() bool { return t.interrupted || t.damaged || exists(t.own(unfinishedFile)) }
 
 // applied returns the tracked files as the remembered layers make them.
 func (t *Tree) applied() (map[string]*diff.Blob, error) {
@@ -118,73 +200,4 @@ func (t *Tree) applied() (map[string]*diff.Blob, error) {
 		return nil, err
 	}
 	return replay(pristine, steps, Options{}, &Result{}), nil
-}
-
-// SetAside keeps copies of files that are about to be lost, in a new folder in
-// the tree's state, and returns that folder.
-func (t *Tree) SetAside(files map[string][]byte) (string, error) {
-	if err := t.create(); err != nil {
-		return "", err
-	}
-	if err := os.MkdirAll(t.own("discarded"), 0o777); err != nil {
-		return "", err
-	}
-	dir, err := os.MkdirTemp(t.own("discarded"), time.Now().Format("20060102-150405-"))
-	if err != nil {
-		return "", err
-	}
-	for path, data := range files {
-		name := filepath.Join(dir, filepath.FromSlash(path))
-		if err := os.MkdirAll(filepath.Dir(name), 0o777); err != nil {
-			return "", err
-		}
-		if err := writeNew(name, data, 0o666, true); err != nil {
-			return "", err
-		}
-	}
-	return dir, nil
-}
-
-// Newer reports whether a file may have changed since the first run on the
-// tree. It goes by times, so it is a hint and never decides a write.
-func (t *Tree) Newer(path string) bool {
-	first, firstErr := os.Lstat(t.own(ignoreFile))
-	info, err := os.Lstat(t.path(path))
-	return firstErr != nil || err != nil || !info.ModTime().Before(first.ModTime()) && !t.restored(path)
-}
-
-// restored reports whether a file is as a run left it on taking its patches off.
-func (t *Tree) restored(path string) bool {
-	id, ok := t.state.Restored[path]
-	if !ok {
-		return false
-	}
-	now, err := t.Read(path)
-	return err == nil && versionOf(now).ID == id
-}
-
-// Untracked walks the tree for plain files that are newer than the first run
-// and that it does not track. It passes over out/, hidden folders and caches.
-func (t *Tree) Untracked() []string {
-	first, err := os.Lstat(t.own(ignoreFile))
-	if err != nil {
-		return nil
-	}
-	var paths []string
-	// The callback passes over what it cannot read, so the walk cannot fail.
-	_ = fs.WalkDir(os.DirFS(t.root), ".", func(path string, d fs.DirEntry, _ error) error {
-		switch {
-		case d == nil || path == ".":
-		case d.IsDir():
-			if path == "out" || strings.HasPrefix(d.Name(), ".") || d.Name() == "__pycache__" || d.Name() == "node_modules" {
-				return fs.SkipDir
-			}
-		case d.Type().IsRegular() && !t.Tracks(path):
-			if info, err := d.Info(); err == nil && info.ModTime().After(first.ModTime()) && !t.restored(path) {
-				paths = append(paths, path)
-			}
-		}
-		return nil
-	})
-	return paths
 }

@@ -1,15 +1,14 @@
 package tree
 
 import (
-	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 
 	"pagelength/tools/patch/diff"
@@ -29,55 +28,41 @@ type plan struct {
 type write struct {
 	path string
 	old  diskFile
-	was  version
 	new  *diff.Blob
 	// discards is set if the old file holds edits that the new one lacks.
 	discards bool
-}
-
-// file is one path while a plan is made.
-type file struct {
-	path   string
-	disk   diskFile
-	found  version
-	record record
-	// edited is set if the file is none of the versions that the tree knows.
-	edited bool
+	// carries is set if the new file holds edits.
+	carries bool
 }
 
 func (t *Tree) plan(layers []Layer, steps []step, opts Options) (*plan, error) {
 	p := &plan{next: newState(), objects: map[string][]byte{}}
 	patched := touched(steps)
-	files, pristine, err := t.survey(patched, steps, opts)
+	files, err := t.survey(patched, steps, opts)
 	if err != nil {
 		return p, err
 	}
+	pristine := contents(files, func(f *file) *diff.Blob { return f.pristine })
 	p.result = newResult(layers, steps, opts)
 	targets := replay(pristine, steps, opts, p.result)
 	if len(p.result.Conflicts) > 0 {
+		p.blameEdits(files, steps, opts)
 		return p, p.result.err()
 	}
 	t.recordLayers(p, layers, steps, opts)
 
 	applied := sync.OnceValues(t.applied)
 	for _, f := range files {
-		want, keepsEdit, err := p.decide(f, targets[f.path], opts.policy(f.path), applied)
+		want, keepsEdit, err := p.decide(f, targets[f.path], opts, applied)
 		if err != nil {
 			return p, err
 		}
 		if keepsEdit {
 			p.result.Edited = append(p.result.Edited, f.path)
 		}
-		watched := !patched[f.path] && (keepsEdit || f.record.Watched && len(layers) > 0)
-		if patched[f.path] || watched {
-			p.next.Files[f.path] = &record{Pristine: f.record.Pristine, Applied: want, Watched: watched}
-			if original := pristine[f.path]; original != nil {
-				p.objects[f.record.Pristine.ID] = original.Data
-			}
-			delete(p.next.Restored, f.path)
-		} else if !want.absent() {
-			p.next.Restored[f.path] = want.ID
-		}
+		// The files of patches that are off for a while may be edited like any other.
+		watched := !patched[f.path] && (keepsEdit || opts.Partial || f.record.Watched && len(layers) > 0)
+		p.remember(f, want, patched[f.path], watched)
 	}
 	if err := p.result.err(); err != nil {
 		return p, err
@@ -86,46 +71,110 @@ func (t *Tree) plan(layers []Layer, steps []step, opts Options) (*plan, error) {
 		p.result.Written = append(p.result.Written, w.path)
 	}
 	p.findUnpatched(files, pristine, steps)
-	return p, t.checkWrites(p.writes, targets)
+	if err := t.checkRoom(p.writes, targets); err != nil {
+		return p, err
+	}
+	return p, t.checkLinks(pristine, targets)
+}
+
+// remember puts a file into the next state, with its unpatched content.
+func (p *plan) remember(f *file, want version, patched, watched bool) {
+	if f.pristine != nil {
+		p.objects[f.record.Pristine.ID] = f.pristine.Data
+	}
+	delete(p.next.Restored, f.path)
+	if patched || watched {
+		p.next.Files[f.path] = &record{Pristine: f.record.Pristine, Applied: want, Watched: watched}
+	} else if f.pristine != nil {
+		p.next.Restored[f.path] = f.record.Pristine.ID
+	}
 }
 
 // decide plans one file: a write, a refusal or nothing. It returns the version
 // of the target, and whether the file goes on to differ from it by an edit.
-func (p *plan) decide(f *file, target *diff.Blob, policy Edits, applied func() (map[string]*diff.Blob, error)) (want version, keepsEdit bool, err error) {
+func (p *plan) decide(
+	f *file, target *diff.Blob, opts Options, applied func() (map[string]*diff.Blob, error),
+) (want version, keepsEdit bool, err error) {
 	if runtime.GOOS == "windows" && target != nil && target.Mode == diff.Executable {
 		target = &diff.Blob{Data: target.Data, Mode: diff.Regular}
+	}
+	if f.unknown != nil {
+		p.block(f)
+		return want, false, nil
 	}
 	if target.Equal(f.disk.blob) {
 		return f.found, false, nil
 	}
 	want = versionOf(target)
-	w := write{path: f.path, old: f.disk, was: f.found, new: target}
-	if f.edited {
-		// If the run is killed, the edit must not pass for our own work.
-		w.was = f.record.Applied
-	}
-	switch settled := f.record.Was == nil; {
-	case !f.edited, policy == Discard:
-		w.discards = f.edited
-		p.writes = append(p.writes, w)
-		return want, false, nil
-	case settled && want == f.record.Applied:
+	policy, settled := opts.policy(f.path), f.record.Was == nil
+	switch {
+	case opts.Hold && !f.fresh:
 		return want, true, nil
-	case settled && policy == Carry:
+	case !f.edited, policy == Discard:
+		p.writes = append(p.writes, write{path: f.path, old: f.disk, new: target, discards: f.edited})
+		return want, false, nil
+	case f.adopted, settled && want == f.record.Applied:
+		return want, true, nil
+	case !settled, policy != Carry, f.fresh && opts.Unasked:
+		p.block(f)
+		return want, false, nil
+	}
+	keepsEdit, err = p.carry(f, target, applied)
+	return want, keepsEdit, err
+}
+
+// carry plans to move a file's edits onto its target, or blocks it where they overlap.
+func (p *plan) carry(f *file, target *diff.Blob, applied func() (map[string]*diff.Blob, error)) (bool, error) {
+	base := f.pristine
+	if f.record.Applied != f.record.Pristine {
 		bases, err := applied()
 		if err != nil {
-			return want, false, err
+			return false, err
 		}
-		var ok bool
-		if w.new, ok = diff.Carry(bases[f.path], f.disk.blob, target); ok && versionOf(bases[f.path]) == f.record.Applied {
-			if !w.new.Equal(f.disk.blob) {
-				p.writes = append(p.writes, w)
-			}
-			return want, !w.new.Equal(target), nil
+		base = bases[f.path]
+	}
+	carried, ok := diff.Carry(base, f.disk.blob, target)
+	if !ok || versionOf(base) != f.record.Applied {
+		p.block(f)
+		return false, nil
+	}
+	if !carried.Equal(f.disk.blob) {
+		p.writes = append(p.writes, write{path: f.path, old: f.disk, new: carried, carries: true})
+	}
+	return !carried.Equal(target), nil
+}
+
+func (p *plan) block(f *file) {
+	p.result.Blocked = append(p.result.Blocked, f.path)
+	if f.fresh {
+		p.result.doubts[f.path] = f.unknown
+	}
+}
+
+// blameEdits turns conflicts into a question, if the patches do fit the files as
+// they stand. They may be meant for a newer upstream, or for another tool's work.
+func (p *plan) blameEdits(files []*file, steps []step, opts Options) {
+	doubted := func(f *file) bool { return f.fresh && f.edited }
+	if !slices.ContainsFunc(files, doubted) {
+		return
+	}
+	asTheyStand := contents(files, func(f *file) *diff.Blob {
+		if doubted(f) {
+			return f.disk.blob
+		}
+		return f.pristine
+	})
+	var again Result
+	replay(asTheyStand, steps, opts, &again)
+	if len(again.Conflicts) > 0 {
+		return
+	}
+	p.result.Conflicts = []diff.Failure{}
+	for _, f := range files {
+		if doubted(f) {
+			p.block(f)
 		}
 	}
-	p.result.Blocked = append(p.result.Blocked, f.path)
-	return want, false, nil
 }
 
 // findUnpatched looks for edited files that would take their patches afresh.
@@ -142,7 +191,8 @@ func (p *plan) findUnpatched(files []*file, pristine map[string]*diff.Blob, step
 	var again Result
 	after := replay(edited, steps, Options{}, &again)
 	for _, path := range p.result.Edited {
-		if !after[path].Equal(edited[path]) && !slices.ContainsFunc(again.Conflicts, func(f diff.Failure) bool { return f.Path == path }) {
+		fails := slices.ContainsFunc(again.Conflicts, func(f diff.Failure) bool { return f.Path == path })
+		if !fails && !after[path].Equal(edited[path]) {
 			p.result.Unpatched = append(p.result.Unpatched, path)
 		}
 	}
@@ -155,49 +205,12 @@ func (o Options) policy(path string) Edits {
 	return o.Edits
 }
 
-// survey reads the files that are patched now or were before, in path order,
-// and finds their unpatched content.
-func (t *Tree) survey(patched map[string]bool, steps []step, opts Options) ([]*file, map[string]*diff.Blob, error) {
-	paths := slices.AppendSeq(slices.Collect(maps.Keys(patched)), maps.Keys(t.state.Files))
-	slices.Sort(paths)
-	var files []*file
-	var faults []error
-	pristine, disk := map[string]*diff.Blob{}, t.reader()
-	for _, path := range slices.Compact(paths) {
-		found, err := disk.read(path)
-		f := &file{path: path, disk: found, found: versionOf(found.blob)}
-		f.record = record{Pristine: f.found, Applied: f.found}
-		pristine[path] = found.blob
-		if r := t.state.Files[path]; r != nil && err == nil {
-			// A file that is back to unpatched was reset, and is patched again.
-			f.edited = f.found != r.Applied && (f.found != r.Pristine || opts.policy(path) == Carry && r.Was == nil)
-			if f.edited && opts.policy(path) == Upstream {
-				f.edited = false
-			} else if f.record = *r; f.found != r.Pristine {
-				pristine[path], err = t.original(path, r)
-			}
-		}
-		files, faults = append(files, f), append(faults, err)
-	}
-	if err := errors.Join(faults...); err != nil {
-		return nil, nil, err
-	}
-	if opts.Adopt || t.damaged {
-		before := unapply(pristine, steps, opts.Adopt)
-		for _, f := range files {
-			if original, ok := before[f.path]; ok && t.state.Files[f.path] == nil {
-				pristine[f.path], f.record.Pristine = original, versionOf(original)
-			}
-		}
-	}
-	return files, pristine, nil
-}
-
 func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options) {
 	p.next.SkipMissing = opts.SkipMissing
 	p.next.Folders = maps.Clone(t.state.Folders)
-	if p.restarts = len(t.state.Files) == 0 || opts.Edits == Upstream; !p.restarts {
-		p.next.Restored = maps.Clone(t.state.Restored)
+	p.restarts = opts.Edits == Upstream
+	if !p.restarts {
+		p.next.Restored, p.next.Prepared = maps.Clone(t.state.Restored), maps.Clone(t.state.Prepared)
 	}
 	for _, l := range layers {
 		p.next.Layers = append(p.next.Layers, layerRecord{Name: l.Name})
@@ -208,8 +221,8 @@ func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options)
 		l.Patches = append(l.Patches, patchRecord{s.entry.Name, id, s.entry.Placement})
 		p.objects[id], names[s.entry.Name] = s.entry.Data, true
 	}
-	if names[t.state.Focus.Patch] {
-		p.next.Focus.Patch = t.state.Focus.Patch
+	if focus := cmp.Or(opts.Focus, t.state.Focus.Patch); names[focus] {
+		p.next.Focus.Patch = focus
 	}
 	p.next.Focus.Partial = opts.Partial
 	for _, l := range t.state.Layers {
@@ -221,24 +234,34 @@ func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options)
 	}
 }
 
-// checkWrites refuses a file below another file or link, and a new link that
-// points out of the tree.
-func (t *Tree) checkWrites(writes []write, targets map[string]*diff.Blob) error {
+// checkRoom refuses a new file below another file or link, and one in the place
+// of a folder that keeps some of its files.
+func (t *Tree) checkRoom(writes []write, targets map[string]*diff.Blob) error {
 	for _, w := range writes {
-		if w.new == nil {
+		if w.new == nil || w.old.blob != nil {
 			continue
 		}
-		if r := t.state.Files[w.path]; w.new.Mode == diff.Symlink && (r == nil || r.Pristine != versionOf(w.new)) {
-			link := string(w.new.Data)
-			if path.IsAbs(link) || bytes.ContainsAny(w.new.Data, `\:`) || strings.HasPrefix(path.Join(path.Dir(w.path), link)+"/", "../") {
-				return fmt.Errorf("refused to make %s a symbolic link to %q, outside the tree", w.path, link)
-			}
-		}
-		for dir := path.Dir(w.path); dir != "." && w.old.blob == nil; dir = path.Dir(dir) {
+		replacesLink := false
+		for dir := path.Dir(w.path); dir != "."; dir = path.Dir(dir) {
 			target, planned := targets[dir]
-			if info, err := os.Lstat(t.path(dir)); target != nil || !planned && err == nil && !info.IsDir() {
+			info, err := os.Lstat(t.path(dir))
+			isFile := err == nil && !info.IsDir()
+			if target != nil || isFile && !planned {
 				return fmt.Errorf("refused to create %s: %s is a file or a symbolic link, not a folder", w.path, dir)
 			}
+			replacesLink = replacesLink || isFile
+		}
+		if replacesLink || !exists(t.path(w.path)) {
+			continue
+		}
+		err := fs.WalkDir(os.DirFS(t.root), w.path, func(name string, d fs.DirEntry, err error) error {
+			if target, planned := targets[name]; err == nil && !d.IsDir() && (!planned || target != nil) {
+				return fmt.Errorf("refused to create %s: it is a folder, and holds %s; move that away", w.path, name)
+			}
+			return err
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return nil

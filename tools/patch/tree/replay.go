@@ -69,7 +69,8 @@ func replay(pristine map[string]*diff.Blob, steps []step, opts Options, result *
 	made, failedIn := map[string]bool{}, map[string]string{}
 	for _, s := range steps {
 		out := s.patch.Apply(files)
-		if result.Shifted += len(out.Shifts); opts.Exact {
+		result.Shifted += len(out.Shifts)
+		if opts.Exact {
 			for _, shift := range out.Shifts {
 				out.Failures = append(out.Failures, diff.Failure{
 					Patch: s.entry.Name, Path: shift.Path, Line: shift.Line, Hunk: shift.Hunk, Kind: diff.Offset,

@@ -35,6 +35,9 @@ type Result struct {
 	Blocked   []string       `json:"blocked"`
 	// Saved is the folder with the edited files that Discard replaced.
 	Saved string `json:"saved,omitempty"`
+
+	// doubts holds, for the blocked files that no patch touched before, why their origin is unknown, or nil.
+	doubts map[string]error
 }
 
 // LayerResult describes one layer.
@@ -55,7 +58,7 @@ func newResult(layers []Layer, steps []step, opts Options) *Result {
 	r := &Result{
 		DryRun: opts.DryRun, Patches: len(steps), Files: len(touched(steps)), Layers: []LayerResult{},
 		Written: []string{}, Edited: []string{}, Unpatched: []string{}, Removed: []string{},
-		Skipped: []Skip{}, Conflicts: []diff.Failure{}, Blocked: []string{},
+		Skipped: []Skip{}, Conflicts: []diff.Failure{}, Blocked: []string{}, doubts: map[string]error{},
 	}
 	for i, l := range layers {
 		own := slices.DeleteFunc(slices.Clone(steps), func(s step) bool { return s.layer != i })
@@ -69,7 +72,7 @@ func (r *Result) err() error {
 	case len(r.Conflicts) > 0:
 		return &ConflictError{r.Conflicts}
 	case len(r.Blocked) > 0:
-		return &EditError{r.Blocked}
+		return &EditError{r.Blocked, r.doubts}
 	}
 	return nil
 }
@@ -103,7 +106,8 @@ func (e *ConflictError) Error() string {
 	shown := map[Skip]int{}
 	for _, f := range e.Failures {
 		key := Skip{f.Patch, f.Path}
-		if shown[key]++; shown[key] <= perFile {
+		shown[key]++
+		if shown[key] <= perFile {
 			fmt.Fprintf(&b, "  %s\n", f)
 		} else if shown[key] == perFile+1 {
 			fmt.Fprintf(&b, "  %s: %s: and %d more, which --json lists\n", f.Patch, f.Path, counts[key]-perFile)
@@ -118,18 +122,48 @@ func (e *ConflictError) Error() string {
 	if e.has(diff.Offset) {
 		b.WriteString("'crpatch refresh --offsets' corrects the line numbers.\n")
 	}
-	b.WriteString("'crpatch rebase' moves patches to another Chromium, and 'crpatch edit --pop PATCH' mends one by hand.")
+	b.WriteString("'crpatch rebase' moves patches to another Chromium, " +
+		"and 'crpatch edit --pop PATCH' mends one by hand.")
 	return b.String()
 }
 
 // EditError names the files that a run would have to write, but that hold
 // edits of the user's. Nothing was written.
 type EditError struct {
-	Paths []string
+	Paths  []string
+	doubts map[string]error
 }
 
 func (e *EditError) Error() string {
-	return "not overwriting your edits, so the tree is unchanged:\n  " + strings.Join(e.Paths, "\n  ") + "\n" +
-		"'crpatch diff' shows them and 'crpatch refresh' saves them in a patch. Or run this again with\n" +
-		"--edits=carry to keep them on top of the new content, or --edits=discard to set them aside."
+	var edited, changed, unknown []string
+	for _, path := range e.Paths {
+		why, doubted := e.doubts[path]
+		switch {
+		case !doubted:
+			edited = append(edited, path)
+		case why == nil:
+			changed = append(changed, path)
+		default:
+			unknown = append(unknown, path)
+		}
+	}
+	var parts []string
+	add := func(paths []string, above, below string) {
+		if len(paths) > 0 {
+			parts = append(parts, above+"\n  "+strings.Join(paths, "\n  ")+"\n"+below)
+		}
+	}
+	add(edited, "not overwriting your edits, so the tree is unchanged:",
+		"'crpatch diff' shows them and 'crpatch refresh' saves them in a patch. Or run 'crpatch apply' with\n"+
+			"--edits=carry to keep them on top of the new content, or --edits=discard to set them aside.")
+	add(changed, "these files differ from upstream's before any patch, so the tree is unchanged:",
+		"If the edits are yours, run 'crpatch apply' with --edits=carry to keep them on top of the patches,\n"+
+			"or --edits=discard to set them aside. If a sync or another tool made them, use --edits=upstream.")
+	if len(unknown) > 0 {
+		add(unknown, "these files may hold edits of yours, so the tree is unchanged:",
+			"Upstream's content is unknown, since "+e.doubts[unknown[0]].Error()+"\n"+
+				"Restore any that you edited. Then 'crpatch edit --upstream FILE...' takes them as they stand,\n"+
+				"and after a sync, 'crpatch apply --edits=upstream' takes the whole tree so.")
+	}
+	return strings.Join(parts, "\n")
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 
@@ -26,13 +27,27 @@ type state struct {
 	Files       map[string]*record `json:"files"`
 	// Folders were made for new files, and go when they are empty again.
 	Folders map[string]bool `json:"folders,omitempty"`
-	// Restored holds the ids of files that were patched once. Their time is new
-	// although the user did nothing.
+	// Restored holds the ids of upstream's files that were tracked once. The
+	// store keeps their content, so that a later edit is still told from it.
 	Restored map[string]string `json:"restored,omitempty"`
+	// Prepared holds the ids of the files that a set-up wrote, and an empty id
+	// for each folder whose entries it changed. See [Prepare].
+	Prepared map[string]string `json:"prepared,omitempty"`
 }
 
 func newState() *state {
-	return &state{Version: stateVersion, Files: map[string]*record{}, Folders: map[string]bool{}, Restored: map[string]string{}}
+	return &state{
+		Version: stateVersion, Files: map[string]*record{},
+		Folders: map[string]bool{}, Restored: map[string]string{}, Prepared: map[string]string{},
+	}
+}
+
+// clone returns a copy to change. Records are shared, so replace them whole.
+func (s *state) clone() *state {
+	c := *s
+	c.Files, c.Folders = maps.Clone(s.Files), maps.Clone(s.Folders)
+	c.Restored, c.Prepared = maps.Clone(s.Restored), maps.Clone(s.Prepared)
+	return &c
 }
 
 type layerRecord struct {
@@ -51,7 +66,8 @@ type patchRecord struct {
 type record struct {
 	Pristine version `json:"pristine,omitzero"`
 	Applied  version `json:"applied,omitzero"`
-	// Was is set while the file is being replaced: it then holds Was or Applied.
+	// Was is set if the first release was killed while it replaced the file,
+	// which then holds Was or Applied.
 	Was *version `json:"was,omitempty"`
 	// Watched keeps the record although no patch touches the file.
 	Watched bool `json:"watched,omitempty"`
@@ -88,16 +104,19 @@ func (t *Tree) loadState() error {
 		data, err := os.ReadFile(t.own(name))
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		s := newState()
 		s.Version = 0
 		err = json.Unmarshal(data, s)
 		if s.Version > stateVersion {
-			return fmt.Errorf("%s has version %d, and this crpatch reads up to %d; use a newer crpatch", t.own(name), s.Version, stateVersion)
+			return fmt.Errorf("%s has version %d, and this crpatch reads up to %d; use a newer crpatch",
+				t.own(name), s.Version, stateVersion)
 		}
-		if t.damaged = err != nil || !s.valid(); !t.damaged {
+		t.damaged = err != nil || !s.valid()
+		if !t.damaged {
 			t.state = s
 			break
 		}
@@ -111,34 +130,17 @@ func (s *state) valid() bool {
 			return false
 		}
 	}
-	return s.Version > 0 && s.Files != nil && s.Folders != nil && s.Restored != nil
-}
-
-// saveState replaces each copy of the state in one step. With durable, the
-// first copy is on the disk when it returns.
-func (t *Tree) saveState(s *state, durable bool) error {
-	data := s.encode()
-	for i, name := range stateFiles {
-		temp := t.own(name + ".new")
-		if err := remove(temp); err != nil {
-			return err
-		}
-		if err := writeNew(temp, data, 0o666, durable && i == 0); err != nil {
-			return err
-		}
-		if err := rename(temp, t.own(name)); err != nil {
-			return err
+	for dir := range s.Folders {
+		if diff.CheckPath(dir) != nil {
+			return false
 		}
 	}
-	if durable {
-		syncDir(t.own(""))
-	}
-	t.state, t.damaged = s, false
-	return nil
+	return s.Version > 0 && s.Files != nil && s.Folders != nil && s.Restored != nil && s.Prepared != nil
 }
 
 func (t *Tree) errDamaged() error {
-	return fmt.Errorf("the state in %s is damaged; run 'crpatch apply' with the patches that the tree has, which rebuilds it", t.own(""))
+	return fmt.Errorf("the state in %s is damaged; run 'crpatch apply' with the patches that the tree has, "+
+		"which rebuilds it", t.own(""))
 }
 
 // forgetLost drops what the store no longer has, so that the next run works it
@@ -157,8 +159,9 @@ func (t *Tree) forgetLost() {
 	}
 }
 
-// settle finds out how far a killed run came. A file that is neither its old
-// nor its new self keeps its mark: it may be an edit of either.
+// settle finds out how far a killed run of the first release came, which had no
+// journal for trees. A file that is neither its old nor its new self keeps its
+// mark, since it may be an edit of either.
 func (t *Tree) settle() error {
 	disk := t.reader()
 	for path, r := range t.state.Files {

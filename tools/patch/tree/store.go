@@ -2,7 +2,7 @@ package tree
 
 import (
 	"archive/zip"
-	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"pagelength/tools/base/journal"
 )
 
 // store keeps unpatched files and applied patches by their SHA-256. A run puts
@@ -25,7 +27,8 @@ type store struct {
 
 const packPrefix = "objects-"
 
-var errLost = errors.New("it is missing or damaged in " + StateDir + "; delete that folder and run 'crpatch apply --adopt'")
+var errLost = errors.New("it is missing or damaged in " + StateDir +
+	"; delete that folder and run 'crpatch apply --adopt'")
 
 // open reads the packs' indexes. A pack that cannot be read counts as absent.
 func (s *store) open() {
@@ -74,52 +77,67 @@ func (s *store) get(id string) ([]byte, error) {
 	return data, nil
 }
 
-// put makes the objects durable, by way of the file temp.
-func (s *store) put(objects map[string][]byte, temp string) error {
-	ids := slices.DeleteFunc(slices.Sorted(maps.Keys(objects)), s.has)
-	if len(ids) == 0 {
-		return nil
-	}
-	err := create(temp, 0o666, true, func(f io.Writer) error {
-		w := zip.NewWriter(bufio.NewWriterSize(f, 256<<10))
-		for _, id := range ids {
-			data, size := objects[id], uint64(len(objects[id]))
-			entry, err := w.CreateRaw(&zip.FileHeader{Name: id, CRC32: crc32.ChecksumIEEE(data), CompressedSize64: size, UncompressedSize64: size})
-			if err != nil {
-				return err
-			}
-			if _, err := entry.Write(data); err != nil {
-				return err
-			}
+// writes returns what adds the objects that the store lacks, and removes the
+// packs of which the next state needs nothing.
+func (s *store) writes(objects map[string][]byte, next *state) ([]journal.Write, error) {
+	var writes []journal.Write
+	if ids := slices.DeleteFunc(slices.Sorted(maps.Keys(objects)), s.has); len(ids) > 0 {
+		data, err := pack(ids, objects)
+		if err != nil {
+			return nil, err
 		}
-		return w.Close()
-	})
-	if err != nil {
-		return err
+		name := fmt.Sprintf("%s%.16s.zip", packPrefix, idOf([]byte(strings.Join(ids, ""))))
+		// A damaged pack may have that very name.
+		writes = append(writes, replacing(filepath.Join(s.dir, name), data))
 	}
-	s.close()
-	name := fmt.Sprintf("%s%.16s.zip", packPrefix, idOf([]byte(strings.Join(ids, ""))))
-	return rename(temp, filepath.Join(s.dir, name))
+	live := next.objects()
+	s.open()
+	for name, pack := range s.packs {
+		if !slices.ContainsFunc(pack.File, func(f *zip.File) bool { return live[f.Name] }) {
+			writes = append(writes, replacing(filepath.Join(s.dir, name), nil))
+		}
+	}
+	return writes, nil
 }
 
-// sweep deletes the packs of which the state needs nothing.
-func (s *store) sweep(st *state) {
+func pack(ids []string, objects map[string][]byte) ([]byte, error) {
+	// This is more than the two headers that a zip file has for each entry.
+	const headers = 256
+	total := headers
+	for _, id := range ids {
+		total += len(objects[id]) + headers
+	}
+	packed := bytes.NewBuffer(make([]byte, 0, total))
+	w := zip.NewWriter(packed)
+	for _, id := range ids {
+		data, size := objects[id], uint64(len(objects[id]))
+		entry, err := w.CreateRaw(&zip.FileHeader{
+			Name: id, CRC32: crc32.ChecksumIEEE(data), CompressedSize64: size, UncompressedSize64: size,
+		})
+		if err != nil {
+			return nil, err
+		}
+		if _, err := entry.Write(data); err != nil {
+			return nil, err
+		}
+	}
+	err := w.Close()
+	return packed.Bytes(), err
+}
+
+// objects returns the ids of what the state needs from the store.
+func (s *state) objects() map[string]bool {
 	live := map[string]bool{}
-	for _, r := range st.Files {
+	for _, r := range s.Files {
 		live[r.Pristine.ID] = true
 	}
-	for _, l := range st.Layers {
+	for _, id := range s.Restored {
+		live[id] = true
+	}
+	for _, l := range s.Layers {
 		for _, p := range l.Patches {
 			live[p.ID] = true
 		}
 	}
-	s.open()
-	packs := s.packs
-	s.close()
-	for name, pack := range packs {
-		if !slices.ContainsFunc(pack.File, func(f *zip.File) bool { return live[f.Name] }) {
-			// One that stays only takes room.
-			_ = remove(filepath.Join(s.dir, name))
-		}
-	}
+	return live
 }

@@ -7,7 +7,6 @@
 package tree
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,19 +14,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
-	"github.com/gofrs/flock"
-
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 )
 
 // StateDir is the folder in a tree's root that holds all of its state.
 const StateDir = ".crpatch"
-
-// lockWait is how long a run waits for another, which takes about a second.
-var lockWait = 30 * time.Second
 
 // Layer is a series with the name that the tree remembers it by.
 type Layer struct {
@@ -46,14 +40,20 @@ func Touched(layers ...Layer) ([]string, error) {
 
 // Tree is an open tree. It holds the tree's lock until Close.
 type Tree struct {
-	root  string
-	lock  *flock.Flock
-	state *state
-	store *store
+	// Source, if set, tells what upstream's files hold in a tree that is not in git.
+	Source Source
+
+	root string
+	// journal is nil while the tree has no state.
+	journal *journal.Journal
+	state   *state
+	store   *store
 	// damaged is set if some or all of the state could not be read.
 	damaged bool
-	// interrupted is set if the last run did not finish.
+	// interrupted is set if a killed run of the first release left the tree half patched.
 	interrupted bool
+	// fetched holds what Source has given so far, since asking it is slow.
+	fetched map[string]*diff.Blob
 }
 
 // Open locks the tree, waiting a little for another run, and reads its state.
@@ -66,6 +66,12 @@ func Open(root string) (*Tree, error) {
 	if !info.IsDir() {
 		return nil, fmt.Errorf("the tree %s is not a folder", root)
 	}
+	if root, err = filepath.Abs(root); err != nil {
+		return nil, err
+	}
+	if root, err = filepath.EvalSymlinks(root); err != nil {
+		return nil, fmt.Errorf("opening the tree: %w", err)
+	}
 	t := &Tree{root: root, state: newState(), store: &store{dir: filepath.Join(root, StateDir)}}
 	if err := t.attach(); err != nil {
 		t.Close()
@@ -77,13 +83,13 @@ func Open(root string) (*Tree, error) {
 // Close releases the lock.
 func (t *Tree) Close() error {
 	t.store.close()
-	if t.lock == nil {
-		return nil
+	if t.journal != nil {
+		t.journal.Close()
 	}
-	return t.lock.Close()
+	return nil
 }
 
-// Root returns the tree's folder.
+// Root returns the tree's folder, as an absolute path without links.
 func (t *Tree) Root() string { return t.root }
 
 func (t *Tree) path(name string) string { return filepath.Join(t.root, filepath.FromSlash(name)) }
@@ -100,30 +106,23 @@ func (t *Tree) attach() error {
 	case !info.IsDir():
 		return fmt.Errorf("refused: %s is not a plain folder; move it away", t.own(""))
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), lockWait)
-	defer cancel()
-	t.lock = flock.New(t.own("lock"), flock.SetPermissions(0o666))
-	if _, err := t.lock.TryLockContext(ctx, 20*time.Millisecond); errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("another crpatch is working in %s; run this again when it has finished", t.root)
-	} else if err != nil {
-		return fmt.Errorf("locking the tree: %w", err)
+	return t.create()
+}
+
+// create makes the state's folder if need be, takes the lock and loads the state.
+func (t *Tree) create() (err error) {
+	if t.journal != nil {
+		return nil
 	}
+	if t.journal, err = journal.OpenTree(t.root, StateDir); err != nil {
+		return err
+	}
+	t.store.close()
 	if err := t.loadState(); err != nil {
 		return err
 	}
 	t.forgetLost()
 	return t.settle()
-}
-
-// create makes the state's folder and attaches to it.
-func (t *Tree) create() error {
-	if t.lock != nil {
-		return nil
-	}
-	if err := os.Mkdir(t.own(""), 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("writing to the tree: %w", err)
-	}
-	return t.attach()
 }
 
 // Layers returns the layers that were last applied, from the tree's own copy.
@@ -136,7 +135,8 @@ func (t *Tree) Layers() ([]Layer, error) {
 			if err != nil {
 				return nil, fmt.Errorf("reading the tree's copy of %s: %w", p.Name, err)
 			}
-			s.Entries = append(s.Entries, &series.Entry{Name: p.Name, File: p.Name, Data: data, Placement: p.Placement})
+			e := &series.Entry{Name: p.Name, File: p.Name, Data: data, Placement: p.Placement}
+			s.Entries = append(s.Entries, e)
 		}
 		layers = append(layers, Layer{l.Name, s})
 	}
@@ -144,23 +144,29 @@ func (t *Tree) Layers() ([]Layer, error) {
 }
 
 // Pristine returns the files as they were before any patch, with nil for those
-// that did not exist. A file that the tree does not track is read as it is.
+// that did not exist. A file whose origin cannot be known is read as it is.
 func (t *Tree) Pristine(paths []string) (map[string]*diff.Blob, error) {
-	files, disk := map[string]*diff.Blob{}, t.reader()
+	files, untracked := map[string]*diff.Blob{}, map[string]*diff.Blob{}
+	disk := t.reader(paths...)
 	for _, path := range paths {
+		var f diskFile
 		var err error
 		if r := t.state.Files[path]; r != nil {
 			files[path], err = t.original(path, r)
+		} else if f, err = disk.read(path); f.blob != nil {
+			untracked[path] = f.blob
 		} else {
-			var f diskFile
-			f, err = disk.read(path)
-			files[path] = f.blob
+			files[path] = nil
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	return files, nil
+	origins, err := t.origins(untracked, false)
+	for path, o := range origins {
+		files[path] = o.blob
+	}
+	return files, err
 }
 
 func (t *Tree) original(path string, r *record) (*diff.Blob, error) {

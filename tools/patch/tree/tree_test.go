@@ -14,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"pagelength/tools/base/journal"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 )
@@ -102,9 +104,9 @@ func reach(t *testing.T, root string, want files) {
 // disturb runs Apply with a fault from its nth write on, and reports whether
 // it came that far.
 func disturb(n int, fault func() error, root string, layers []Layer, opts Options) (reached bool, err error) {
-	usual := beforeWrite
-	defer func() { beforeWrite = usual }()
-	beforeWrite = func() error {
+	usual := safefile.BeforeWrite
+	defer func() { safefile.BeforeWrite = usual }()
+	safefile.BeforeWrite = func() error {
 		if n--; n < 0 {
 			return fault()
 		}
@@ -152,7 +154,9 @@ func TestEditAfterAKillIsKept(t *testing.T) {
 		had := look(t, root)["a"]
 		check(t, os.WriteFile(filepath.Join(root, "a"), []byte(had+"mine\n"), 0o666))
 		_, err := Apply(root, layersFor(second), Options{})
-		if _, blocked := errors.AsType[*EditError](err); look(t, root)["a"] != had+"mine\n" || !blocked && had != second["a"] {
+		_, blocked := errors.AsType[*EditError](err)
+		asks := blocked || strings.Contains(fmt.Sprint(err), "edited since")
+		if look(t, root)["a"] != had+"mine\n" || !asks && had != second["a"] {
 			t.Fatalf("after write %d: %q became %q, with %v", n, had, look(t, root)["a"], err)
 		}
 	}
@@ -200,8 +204,8 @@ func TestRunsAtOnce(t *testing.T) {
 
 	holder, err := Open(root)
 	check(t, err)
-	defer func(usual time.Duration) { lockWait = usual }(lockWait)
-	lockWait = 50 * time.Millisecond
+	defer func(usual time.Duration) { journal.Patience = usual }(journal.Patience)
+	journal.Patience = 50 * time.Millisecond
 	if _, err := Apply(root, nil, Options{}); !strings.Contains(fmt.Sprint(err), "another crpatch") {
 		t.Errorf("got %v", err)
 	}

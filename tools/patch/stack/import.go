@@ -2,85 +2,97 @@ package stack
 
 import (
 	"bytes"
+	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"pagelength/tools/patch/commits"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
-	"pagelength/tools/patch/tree"
 )
 
-// Export makes a git repository in dir, with the unpatched files that the
-// series touches and the extra ones, and a commit for each patch.
-func (s *Stack) Export(dir string, extra []string) (*Result, error) {
-	h, err := s.ownHistory()
-	if err != nil {
-		return nil, err
-	}
-	if failures := h.failures(); len(failures) > 0 {
-		return nil, &tree.ConflictError{Failures: failures}
-	}
-	base, err := s.tree.Pristine(extra)
-	if err != nil {
-		return nil, err
-	}
-	maps.Copy(base, h.start)
-	result := newResult()
-	var list []commits.Commit
-	for _, st := range h.steps {
-		if !s.owns(st.entry) {
-			(&diff.Outcome{Changes: st.changes}).Commit(base)
-			continue
-		}
-		list = append(list, commits.Commit{Name: st.entry.Name, Message: messageOf(st.entry, st.patch), Changes: st.changes})
-	}
-	for _, path := range slices.Sorted(maps.Keys(base)) {
-		if base[path] != nil {
-			result.Files = append(result.Files, path)
-		}
-	}
-	return result, commits.Write(dir, base, list)
+// ImportOptions say which commits to import.
+type ImportOptions struct {
+	// Dir is the repository, and Base the revision under the first patch. The
+	// default is the tag that Export sets.
+	Dir, Base string
+	DryRun    bool
+	// Force imports although the series has changed since the export.
+	Force bool
 }
 
-// messageOf returns the message of a patch's commit, which is never empty.
-func messageOf(e *series.Entry, p *diff.Patch) diff.Message {
-	m := p.Message()
-	if m.Subject == "" {
-		m.Subject, m.Body = e.Name, e.Comment
+// Import makes the series match the commits in a repository, and updates a
+// patched tree. A patch whose commit is unchanged keeps its bytes.
+func (s *Stack) Import(ctx context.Context, opts ImportOptions) (*Result, error) {
+	line, err := commits.Read(ctx, opts.Dir, opts.Base)
+	if err != nil {
+		return nil, err
 	}
-	return m
+	before, had := seriesID(s.own), names(s.own.Entries)
+	result := newResult()
+	if err := s.match(line.Commits, result); err != nil {
+		return nil, err
+	}
+	stale := len(line.Series) > 0 && !slices.Contains(line.Series, before)
+	if undone := s.undoneOf(had, result); stale && undone != "" && !opts.Force {
+		return nil, fmt.Errorf("nothing is imported, since the series has changed since it last matched %s, "+
+			"and the import would replace %s.\nExport to a new folder and bring your commits there with "+
+			"'git cherry-pick', or pass --force", opts.Dir, undone)
+	}
+	if err := s.checkApplies(); isConflict(err) {
+		return nil, fmt.Errorf("nothing is imported, since %w", err)
+	} else if err != nil {
+		return nil, err
+	}
+	if len(line.Uncommitted) > 0 {
+		result.note("%s has edits in no commit, which are not imported: %s.", opts.Dir, strings.Join(line.Uncommitted, ", "))
+	}
+	if opts.DryRun {
+		return result, nil
+	}
+	if err := line.Imported(ctx, seriesID(s.own)); err != nil {
+		result.note("The next import from there may need --force, since git failed %v", err)
+	}
+	return result, s.commit(result)
 }
 
-// Import makes the series match the commits after base in a repository, and
-// updates a patched tree. A patch whose commit is unchanged keeps its bytes.
-func (s *Stack) Import(dir, base string, dryRun bool) (*Result, error) {
-	list, err := commits.Read(dir, base)
-	if err != nil {
-		return nil, err
+// undoneOf names what an import changes of the patches that the series had.
+func (s *Stack) undoneOf(had []string, result *Result) string {
+	isNew := func(name string) bool { return !slices.Contains(had, name) }
+	if touched := slices.DeleteFunc(slices.Concat(result.Changed, result.Removed), isNew); len(touched) > 0 {
+		return strings.Join(touched, ", ")
 	}
+	if !slices.Equal(slices.DeleteFunc(names(s.own.Entries), isNew), had) {
+		return "the order of the patches"
+	}
+	return ""
+}
+
+// match makes the series in memory match the commits.
+func (s *Stack) match(list []commits.Commit, result *Result) error {
 	h, err := s.ownHistory()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	result := newResult()
 	var order []*series.Entry
 	for _, c := range list {
 		e, err := s.entryFor(c, order)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		before := e.Data
 		if err := s.take(e, c, h); err != nil {
-			return nil, err
+			return err
 		}
-		if order = append(order, e); !bytes.Equal(before, e.Data) || h.step(e) == nil {
-			if result.Changed = append(result.Changed, e.Name); e.Generated {
-				return nil, fmt.Errorf("%s is generated from a rule in rewrite/, and its commit changes it; change the rule instead", e.Name)
-			}
+		order = append(order, e)
+		if bytes.Equal(before, e.Data) && h.step(e) != nil {
+			continue
 		}
+		if e.Generated {
+			return errGenerated(e)
+		}
+		result.Changed = append(result.Changed, e.Name)
 	}
 	for _, e := range s.own.Entries {
 		// A patch that its condition turns off was never exported.
@@ -90,20 +102,11 @@ func (s *Stack) Import(dir, base string, dryRun bool) (*Result, error) {
 		}
 	}
 	if err := s.own.Reorder(order); err != nil {
-		return nil, err
+		return err
 	}
-	if conflicts, err := s.check(); err != nil {
-		return nil, err
-	} else if len(conflicts) > 0 {
-		return nil, fmt.Errorf("nothing is imported, since %w", &tree.ConflictError{Failures: conflicts})
-	}
-	if dryRun {
-		return result, nil
-	}
-	if err := s.save(result); err != nil || len(s.applied.Entries) == 0 {
-		return result, err
-	}
-	return result, result.wrote(s.applyAll())
+	added, err := s.own.Settle()
+	result.Changed = append(result.Changed, names(added)...)
+	return err
 }
 
 // entryFor returns the patch that a commit came from, or a new one.
@@ -113,7 +116,8 @@ func (s *Stack) entryFor(c commits.Commit, taken []*series.Entry) (*series.Entry
 			continue
 		}
 		// A commit that was made in git has no name, even at its second import.
-		if p, err := e.Parse(); e.Name == c.Name || c.Name == "" && err == nil && p.Message().Subject == c.Message.Subject {
+		p, err := e.Parse()
+		if e.Name == c.Name || c.Name == "" && err == nil && p.Message().Subject == c.Message.Subject {
 			return e, nil
 		}
 	}
@@ -122,7 +126,8 @@ func (s *Stack) entryFor(c commits.Commit, taken []*series.Entry) (*series.Entry
 		first = c.Changes[0].Path
 	}
 	if s.own.Layout == series.Brave && len(c.Changes) != 1 {
-		return nil, fmt.Errorf("the commit %q changes %d files, and this layout has one patch for each; split it", c.Message.Subject, len(c.Changes))
+		return nil, fmt.Errorf("the commit %q changes %d files, and this layout has one patch for each; split it",
+			c.Message.Subject, len(c.Changes))
 	}
 	if slices.ContainsFunc(taken, func(e *series.Entry) bool { return e.Name == c.Name }) {
 		c.Name = ""
