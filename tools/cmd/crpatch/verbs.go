@@ -4,6 +4,7 @@ import "github.com/spf13/cobra"
 
 // verbs lists every command of crpatch, in alphabetical order. Each has a file of its own.
 var verbs = []func(*app) *cobra.Command{
+	adoptFuzzCommand,
 	applyCommand,
 	buildCommand,
 	checkCommand,
@@ -14,6 +15,7 @@ var verbs = []func(*app) *cobra.Command{
 	dropCommand,
 	editCommand,
 	exportCommand,
+	flattenCommand,
 	genCommand,
 	importCommand,
 	initCommand,

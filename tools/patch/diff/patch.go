@@ -162,6 +162,24 @@ func (p *Patch) Paths() []string {
 	return paths
 }
 
+// Commits returns a patch for each commit that has diffs, to read but not to
+// rewrite. Most patch files hold one.
+func (p *Patch) Commits() []*Patch {
+	var commits []*Patch
+	for i, diffs := range commitsOf(p.Files) {
+		header := diffs[0].lead
+		if i == 0 {
+			header = p.Header
+		}
+		// The end of the mail before, or a cover letter, may stand above this mail.
+		if starts := mailStart.FindAllStringIndex(header, -1); starts != nil {
+			header = header[starts[len(starts)-1][0]:]
+		}
+		commits = append(commits, &Patch{Name: p.Name, Header: header, Files: diffs, at: p.at})
+	}
+	return commits
+}
+
 // Touches reports whether the patch reads or writes path.
 func (p *Patch) Touches(path string) bool {
 	return slices.ContainsFunc(p.Files, func(f *File) bool {

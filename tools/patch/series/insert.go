@@ -105,8 +105,7 @@ func (s *Series) model(i int) *diff.Patch {
 	if s.Layout == Brave {
 		return &diff.Patch{}
 	}
-	// A mail has a place for everything that a commit says.
-	return &diff.Patch{Header: fmt.Sprintf("From %040d Mon Sep 17 00:00:00 2001\nFrom:\nDate:\nSubject:\n", 0)}
+	return &diff.Patch{Header: diff.MailFields}
 }
 
 // Repo returns the innermost sub-repository of the series that holds file, or
