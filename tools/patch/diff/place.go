@@ -130,11 +130,26 @@ func (t *text) fits(h *Hunk, line int) bool {
 	}
 	// diff cuts context short only at the ends of a file.
 	atStart := h.OldStart <= 1 && h.Leading < h.Trailing
-	atEnd := h.Trailing == 0 && h.Leading > 0 && h.Leading < h.OldLines+h.NewLines-h.Leading || unterminated(h.New)
-	if atStart && line > 0 || atEnd && end < t.len() || unterminated(t.slice(0, line)) {
+	if atStart && line > 0 || unterminated(t.slice(0, line)) || !bytes.Equal(t.slice(line, end), h.Old) {
 		return false
 	}
-	return bytes.Equal(t.slice(line, end), h.Old)
+	return end == t.len() || !h.needsEnd()
+}
+
+// needsEnd reports whether the hunk belongs at the end of its file, which it
+// shows by having context above its changes and none below. GNU patch waives
+// that for a hunk with little context, as people write them by hand. So do we,
+// if it ends in lines that it removes: those confirm the place, and show that
+// the hunk has not been applied already.
+func (h *Hunk) needsEnd() bool {
+	switch {
+	case unterminated(h.New):
+		return true
+	case h.Trailing > 0, h.Leading == 0, 2*h.Leading >= h.OldLines+h.NewLines:
+		return false
+	}
+	body := "\n" + h.forwardBody()
+	return h.Leading >= contextLines || strings.LastIndex(body, "\n-") < strings.LastIndex(body, "\n ")
 }
 
 func unterminated(data []byte) bool { return len(data) > 0 && data[len(data)-1] != '\n' }
