@@ -50,6 +50,8 @@ type Result struct {
 	Targets []string `json:"targets"`
 	// Browser is the program's path, if the profile's targets are all built.
 	Browser string `json:"browser,omitempty"`
+	// Launcher starts that browser on this host; see [Result.Runnable].
+	Launcher string `json:"launcher,omitempty"`
 	// Steps counts what this run did, and Left what it did not.
 	Steps int `json:"steps"`
 	Left  int `json:"left"`
@@ -87,21 +89,36 @@ type builder struct {
 	offload   *offload.Plan
 	// layers holds the project's patches and the profile's, without the source's.
 	layers []tree.Layer
+	// generated holds the labels that GN has written a manifest for.
+	generated []string
+	// recipe is the digest of what this run builds from.
+	recipe string
 	result Result
 }
 
 // Run builds the project, going on from wherever the last run stopped. The
 // result is there with an error too, once the compile has begun.
 func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
-	return run(ctx, p, opts, true)
+	return run(ctx, p, opts, !opts.DryRun, (*builder).compile)
 }
 
-// Generate does all that Run does before the compile.
+// Generate does all that Run does before the compile, and writes compile_commands.json.
 func Generate(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
-	return run(ctx, p, opts, false)
+	return run(ctx, p, opts, false, (*builder).writeCompileCommands)
 }
 
-func run(ctx context.Context, p *project.Project, opts Options, compile bool) (*Result, error) {
+// SetUp brings the tree to where a build would run GN.
+func SetUp(ctx context.Context, p *project.Project, opts Options) error {
+	b, err := newBuilder(p, opts)
+	if err != nil {
+		return err
+	}
+	return b.take(ctx, b.treeSteps())
+}
+
+// run prepares the build folder, and then does last. If whole is set, the host
+// must have room for a whole build.
+func run(ctx context.Context, p *project.Project, opts Options, whole bool, last func(*builder, context.Context) error) (*Result, error) {
 	b, err := newBuilder(p, opts)
 	if err != nil {
 		return nil, err
@@ -111,7 +128,7 @@ func run(ctx context.Context, p *project.Project, opts Options, compile bool) (*
 		ctx, cancel = context.WithTimeoutCause(ctx, opts.TimeLimit, &TimeLimitError{opts.TimeLimit})
 		defer cancel()
 	}
-	if err := p.CheckHost(b.profile.Needs(b.result.Out, compile && !b.DryRun)); err != nil {
+	if err := p.CheckHost(b.profile.Needs(b.result.Out, whole && len(b.Targets) == 0)); err != nil {
 		return nil, err
 	}
 	unlock, err := p.Lock()
@@ -119,20 +136,21 @@ func run(ctx context.Context, p *project.Project, opts Options, compile bool) (*
 		return nil, err
 	}
 	defer unlock()
+	if err := b.prepare(ctx); err != nil {
+		return nil, explain(ctx, err)
+	}
+	return &b.result, explain(ctx, last(b, ctx))
+}
 
-	var result *Result
-	if err = b.prepare(ctx); err == nil {
-		result = &b.result
-		if compile {
-			err = b.compile(ctx)
-		}
+// explain replaces the error of a step that was stopped by the reason for the stop.
+func explain(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() == nil {
+		return host.ExplainFull(err)
 	}
-	if limit, ok := errors.AsType[*TimeLimitError](context.Cause(ctx)); ok && err != nil {
-		err = limit
-	} else if ctx.Err() != nil && err != nil {
-		err = errors.New("interrupted; run the same command to go on")
+	if limit, ok := errors.AsType[*TimeLimitError](context.Cause(ctx)); ok {
+		return limit
 	}
-	return result, host.ExplainFull(err)
+	return errors.New("interrupted; run the same command to go on")
 }
 
 func newBuilder(p *project.Project, opts Options) (*builder, error) {
@@ -142,6 +160,9 @@ func newBuilder(p *project.Project, opts Options) (*builder, error) {
 	}
 	if chosen.Batch && runtime.GOOS != "linux" {
 		return nil, fmt.Errorf("the %s profile compiles in batches, which needs Linux; use --profile release or debug", chosen.Name)
+	}
+	if err := p.Accepts(chosen); err != nil {
+		return nil, err
 	}
 	if opts.Log == nil {
 		opts.Log = io.Discard
@@ -155,25 +176,35 @@ func newBuilder(p *project.Project, opts Options) (*builder, error) {
 	}}, nil
 }
 
-// prepare runs the steps before the compile.
-func (b *builder) prepare(ctx context.Context) error {
-	for _, step := range []struct {
-		phase string
-		do    func(context.Context) error
-	}{
+// step is a part of a build before the compile, and the phase that its CPU time counts in.
+type step struct {
+	phase string
+	do    func(context.Context) error
+}
+
+func (b *builder) treeSteps() []step {
+	return []step{
 		{"checkout", func(ctx context.Context) error { return b.project.Checkout(ctx, b.Log) }},
 		{"apply", b.apply},
 		{"set-up", b.setUp},
-		{"set-up", b.planOffload},
-		{"gn", b.generate},
-	} {
+	}
+}
+
+// prepare runs the steps before the compile.
+func (b *builder) prepare(ctx context.Context) error {
+	steps := append(b.treeSteps(), step{"set-up", b.inherit}, step{"set-up", b.planOffload}, step{"gn", b.generate})
+	if err := b.take(ctx, steps); err != nil {
+		return err
+	}
+	return b.result.CPU.save(b.result.Out)
+}
+
+func (b *builder) take(ctx context.Context, steps []step) error {
+	for _, step := range steps {
 		before := ownCPU()
 		err := step.do(ctx)
 		b.result.CPU[step.phase] += (ownCPU() - before).Seconds()
 		if err != nil {
-			return err
-		}
-		if err := b.result.CPU.save(b.result.Out); err != nil {
 			return err
 		}
 	}
@@ -181,6 +212,9 @@ func (b *builder) prepare(ctx context.Context) error {
 }
 
 func (b *builder) setUp(ctx context.Context) (err error) {
+	if b.recipe, err = recipe(ctx, b.project, b.profile); err != nil {
+		return err
+	}
 	want := source.Want{WebUI: b.profile.WebUI, Release: b.profile.Release}
 	if b.toolchain, err = b.project.SetUp(ctx, want, b.Log); err == nil {
 		b.result.Toolchain, b.result.Root = b.toolchain.Versions, b.toolchain.Root

@@ -2,41 +2,42 @@ package build
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"pagelength/tools/base/host"
-	"pagelength/tools/base/progress"
 	"pagelength/tools/build/batch"
-	"pagelength/tools/build/ninja"
 	"pagelength/tools/source"
 )
 
-func (b *builder) compile(ctx context.Context) (err error) {
+func (b *builder) compile(ctx context.Context) error {
+	if err := b.make(ctx, ninjaTargets(b.result.Targets)); err != nil {
+		return err
+	}
+	if len(b.Targets) > 0 || b.result.Left > 0 {
+		return nil
+	}
+	return b.finish(ctx)
+}
+
+// make brings Ninja's targets up to date, with whatever the project builds with.
+func (b *builder) make(ctx context.Context, targets []string) error {
 	python, err := pythonEnv(b.project.Work)
 	if err != nil {
 		return err
 	}
 	b.toolchain.Env = slices.Concat(b.toolchain.Env, python, b.offload.Env)
-	if scripts, ok := b.project.Source().(source.Builder); ok {
-		err = b.compileWithScripts(ctx, scripts)
-	} else if b.offload.Siso != nil {
-		err = b.runSiso(ctx)
-	} else if b.profile.Batch {
-		err = b.compileInBatches(ctx)
-	} else {
-		err = b.runNinja(ctx)
+	scripts, ownScripts := b.project.Source().(source.Builder)
+	switch {
+	case ownScripts:
+		return b.compileWithScripts(ctx, scripts)
+	case b.offload.Siso != nil:
+		return b.runSiso(ctx)
+	case b.profile.Batch:
+		return b.compileInBatches(ctx, targets)
 	}
-	if err == nil && len(b.Targets) == 0 && b.result.Left == 0 {
-		b.result.Browser = b.result.Program(b.profile.Browser)
-		err = writeJSON(finishedPath(b.result.Out), finished{1, b.result.Toolchain, b.result.Root})
-	}
-	return err
+	return b.runNinja(ctx, targets, func() error { return nil })
 }
 
 func (b *builder) compileWithScripts(ctx context.Context, scripts source.Builder) error {
@@ -48,21 +49,22 @@ func (b *builder) compileWithScripts(ctx context.Context, scripts source.Builder
 	}, b.Log)
 }
 
-func (b *builder) compileInBatches(ctx context.Context) error {
-	shareLessons := func() error {
-		file, text, err := b.profile.Lessons()
-		if err != nil {
-			return err
-		}
-		return batch.ShareLessons(b.result.Out, file, text)
+func (b *builder) compileInBatches(ctx context.Context, targets []string) error {
+	file, text, err := b.profile.Lessons()
+	if err != nil {
+		return err
 	}
-	if err := errors.Join(batch.InstallRunner(b.result.Out), shareLessons()); err != nil {
+	book, err := batch.OpenLessons(b.result.Out, file, text)
+	if err != nil {
+		return err
+	}
+	if err := batch.InstallRunner(b.result.Out); err != nil {
 		return err
 	}
 	b.toolchain.Env = append(b.toolchain.Env, batch.Environment)
-	err := b.runNinja(ctx, "-f", batch.Manifest)
+	err = b.runNinja(ctx, append([]string{"-f", batch.Manifest}, targets...), book.Save)
 	b.result.Wasted = batch.Wasted(b.result.Out)
-	return errors.Join(err, shareLessons())
+	return err
 }
 
 // jobs leaves a little memory to the rest of the machine.
@@ -85,63 +87,4 @@ func (b *builder) begin() (*os.File, error) {
 		}
 	}
 	return os.OpenFile(b.result.Log, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
-}
-
-func (b *builder) runNinja(ctx context.Context, args ...string) error {
-	if b.KeepGoing {
-		args = append(args, "-k", "0")
-	}
-	command := ninja.Command{
-		Program: []string{b.toolchain.Ninja}, Dir: b.result.Out, Env: b.toolchain.Env, Root: b.toolchain.Root,
-		Args: slices.Concat(args, []string{"-j", strconv.Itoa(b.jobs())}, ninjaTargets(b.result.Targets)),
-	}
-	pending, err := command.Pending(ctx)
-	if err != nil {
-		return fmt.Errorf("planning the build in %s: %w", b.result.Out, err)
-	}
-	if b.result.Left, b.result.upToDate = len(pending), len(pending) == 0; b.result.upToDate || b.DryRun {
-		return nil
-	}
-	log, err := b.begin()
-	if err != nil {
-		return err
-	}
-	defer log.Close()
-	fmt.Fprintf(log, "== %s: %s\n", time.Now().Format(time.RFC3339), strings.Join(command.Args, " "))
-	fmt.Fprintf(b.Log, "Building %s: %d steps, %d at a time. The full log is %s\n", strings.Join(b.result.Targets, " "), len(pending), b.jobs(), b.result.Log)
-
-	total := 0.0
-	for _, step := range pending {
-		total += kindOf(step).weight
-	}
-	meter := progress.New(b.Log, total)
-	failing, saved := false, time.Now()
-	err = command.Run(ctx, func(line ninja.Line) {
-		fmt.Fprintln(log, line.Text)
-		if !line.Step {
-			// Warnings stay in the log. A failure is shown, but not its long command.
-			if failing = failing || strings.HasPrefix(line.Text, "FAILED: "); failing {
-				meter.Clear()
-				fmt.Fprintf(b.Log, "%.400s\n", line.Text)
-			}
-			return
-		}
-		kind := kindOf(line.Text)
-		failing = false
-		b.result.Steps++
-		b.result.CPU[kind.phase] += line.CPU.Seconds()
-		meter.Step(line.Text, kind.weight)
-		if time.Since(saved) > 10*time.Second {
-			saved, _ = time.Now(), b.result.CPU.save(b.result.Out) // the last save reports any error
-		}
-	})
-	meter.Clear()
-	if b.result.Left = max(1, len(pending)-b.result.Steps); err == nil {
-		b.result.Left = 0
-	} else if free, _ := host.FreeDisk(b.result.Out); free < host.GiB {
-		err = fmt.Errorf("the build failed with %s of disk left; free some, and run this again to go on", host.Size(free))
-	} else {
-		err = fmt.Errorf("the build failed (%s); mend the error above, and run this again to go on. The full log is %s", err.Error(), b.result.Log)
-	}
-	return errors.Join(err, b.result.CPU.save(b.result.Out))
 }

@@ -15,7 +15,6 @@ import (
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/safefile"
-	"pagelength/tools/build/batch"
 	"pagelength/tools/source"
 )
 
@@ -70,8 +69,8 @@ func (b *builder) generate(ctx context.Context) error {
 	}
 	state.Version = 1
 	if err == nil {
-		state.Extras = extras
-		err = b.formBatches(&state, main)
+		state.Extras, b.generated = extras, slices.Concat(main, extras)
+		err = b.derive(&state, main)
 	}
 	if saveErr := writeJSON(path, state); err == nil {
 		err = saveErr
@@ -96,10 +95,11 @@ func (b *builder) runGN(ctx context.Context, state *generated, main, extras []st
 	}
 	fmt.Fprintln(b.Log, "Running gn gen")
 	state.GN = ""
-	for name, text := range map[string]string{"root/BUILD.gn": root, "args.gn": args} {
-		if err := safefile.Write(filepath.Join(b.result.Out, name), []byte(text)); err != nil {
-			return err
-		}
+	if err := writeArgs(filepath.Join(b.result.Out, "args.gn"), args); err != nil {
+		return err
+	}
+	if err := safefile.Write(filepath.Join(b.result.Out, "root", "BUILD.gn"), []byte(root)); err != nil {
+		return err
 	}
 	out := "//out/" + b.profile.Name
 	run := command.Runner{Dir: b.project.Tree(), Env: b.toolchain.Env, Root: b.toolchain.Root}
@@ -147,37 +147,4 @@ func modified(path string) time.Time {
 		return time.Time{}
 	}
 	return info.ModTime()
-}
-
-func (b *builder) formBatches(state *generated, main []string) error {
-	if !b.profile.Batch {
-		return nil
-	}
-	patched, err := b.touchedSources()
-	if err != nil {
-		return err
-	}
-	// A fork's further targets count as extras, so that they leave the profile's batches as they are.
-	own, err := labels(b.profile.Targets)
-	if err != nil {
-		return err
-	}
-	opts := batch.Options{
-		Targets: ninjaTargets(own),
-		Extras:  ninjaTargets(slices.Concat(main, state.Extras)),
-		Patched: patched,
-		Apart:   b.profile.AloneSources,
-		Ambient: b.profile.AmbientSources,
-	}
-	inputs := digest(batch.Format, opts, modified(filepath.Join(b.result.Out, "build.ninja.stamp")).UnixNano())
-	if inputs == state.Batches && !modified(filepath.Join(b.result.Out, batch.Manifest)).IsZero() {
-		return nil
-	}
-	fmt.Fprintln(b.Log, "Forming batches")
-	state.Batches = ""
-	if err := batch.Derive(b.result.Out, opts); err != nil {
-		return err
-	}
-	state.Batches = inputs
-	return nil
 }

@@ -18,6 +18,8 @@ type ShowOptions struct {
 	// Screenshot is the path of the PNG file to write.
 	Screenshot string
 	Flags      []string
+	// DevTools opens a DevTools port on loopback, which any local user can reach.
+	DevTools bool
 	// Stay keeps the browser open until the context ends.
 	Stay bool
 }
@@ -34,7 +36,8 @@ func Show(ctx context.Context, p *project.Project, opts ShowOptions, opened func
 	if err != nil {
 		return err
 	}
-	b, visit, err := browser.Open(ctx, browser.Options{Binary: built.Browser, Flags: opts.Flags}, opts.Page, opts.Screenshot)
+	launch := browser.Options{Binary: built.Launcher, Flags: opts.Flags, DevToolsPort: opts.DevTools}
+	b, visit, err := browser.Open(ctx, launch, opts.Page, opts.Screenshot)
 	if err != nil {
 		return err
 	}
@@ -48,8 +51,14 @@ func Show(ctx context.Context, p *project.Project, opts ShowOptions, opened func
 
 // Describe writes for people what Show has opened.
 func (o ShowOptions) Describe(w io.Writer, v *browser.Visit) {
-	fmt.Fprintf(w, "Opened:     %s (%q)\nScreenshot: %s\nDevTools:   %s\n", v.URL, v.Title, v.Screenshot, v.WebSocket)
-	if o.Stay {
+	fmt.Fprintf(w, "Opened:     %s (%q)\nScreenshot: %s\n", v.URL, v.Title, v.Screenshot)
+	if o.DevTools {
+		fmt.Fprintf(w, "DevTools:   %s\n", v.WebSocket)
+	}
+	switch {
+	case o.Stay && o.DevTools:
 		fmt.Fprintf(w, "To inspect the page, add %s at chrome://inspect in a desktop browser. Ctrl-C closes it.\n", v.DevTools)
+	case o.Stay:
+		fmt.Fprintln(w, "Ctrl-C closes the browser. To inspect the page, run this with --devtools.")
 	}
 }

@@ -31,4 +31,7 @@ func (r *Result) Summarize(w io.Writer) {
 	if r.Browser != "" {
 		fmt.Fprintln(w, "The browser is", r.Browser)
 	}
+	if r.Launcher != r.Browser {
+		fmt.Fprintln(w, "This host lacks its libraries, so start it with", r.Launcher)
+	}
 }

@@ -43,6 +43,12 @@ type Source interface {
 	SetUp(ctx context.Context, want Want, log io.Writer) (*Toolchain, error)
 }
 
+// Rooted is a source that builds in a private root.
+type Rooted interface {
+	// Root returns the root of the checked-out tree. SetUp makes it.
+	Root() rootfs.Root
+}
+
 // Lister is a source that holds only some of Chromium's releases.
 type Lister interface {
 	// Versions lists them, oldest first.

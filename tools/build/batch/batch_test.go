@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/build/ninja"
 )
 
 func TestMain(m *testing.M) {
@@ -76,7 +77,9 @@ func (y *toy) read(name string) string {
 
 func (y *toy) build() (string, error) {
 	y.Helper()
-	y.must(Derive(y.out, y.opts))
+	g, err := ninja.Load(y.out, "build.ninja")
+	y.must(err)
+	y.must(Derive(g, y.out, y.opts))
 	y.must(InstallRunner(y.out))
 	output, err := exec.Command("ninja", "-C", y.out, "-f", Manifest, "app").CombinedOutput()
 	return string(output), err
@@ -131,14 +134,16 @@ func TestAFailedBatchSplitsAndTheLessonIsKept(t *testing.T) {
 		t.Errorf("%d compiles and %d failures, want 2 and 1", useful, wasted)
 	}
 	file := filepath.Join(y.root, "lessons.txt")
-	y.must(ShareLessons(y.out, file, ""))
+	_, err := OpenLessons(y.out, file, "")
+	y.must(err)
 	kept, err := os.ReadFile(file)
 	if y.must(err); string(kept) != lessonsHeader+"1 lib/c.cc\n" {
 		t.Fatalf("the lessons are:\n%s", kept)
 	}
 
 	clean := newToy(t, hidden)
-	clean.must(ShareLessons(clean.out, file, string(kept)))
+	_, err = OpenLessons(clean.out, file, string(kept))
+	clean.must(err)
 	clean.prints("321")
 	if useful, wasted := clean.compiles(); useful != 2 || wasted != 0 {
 		t.Errorf("with the lesson: %d compiles and %d failures, want 2 and 0", useful, wasted)

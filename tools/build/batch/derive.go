@@ -43,12 +43,8 @@ const ownSuffix = ".own.json"
 // Format changes when a build folder needs Derive again to suit the runner.
 const Format = 2
 
-// Derive writes Manifest in the build folder out, from GN's build.ninja.
-func Derive(out string, opts Options) error {
-	g, err := ninja.Load(out, "build.ninja")
-	if err != nil {
-		return err
-	}
+// Derive writes Manifest in the build folder out, from GN's graph, which it changes.
+func Derive(g *ninja.Graph, out string, opts Options) error {
 	groups, headers, err := plan(g, opts)
 	if err != nil {
 		return err

@@ -83,29 +83,47 @@ func (l lessons) text() []byte {
 	return out.Bytes()
 }
 
-// ShareLessons merges the project's lessons, given as the text of file, with
-// what the build folder out has learned, and gives the result to both. No build
-// may be running there.
-func ShareLessons(out, file, text string) error {
+// Book keeps a project's file of lessons up to date with what a build folder learns.
+type Book struct {
+	journal, file string
+	// kept is what the file held at the start, and saved what it holds now.
+	kept, saved lessons
+}
+
+// OpenLessons gives the build folder out the project's lessons, given as the text
+// of file. No build may be running there.
+func OpenLessons(out, file, text string) (*Book, error) {
 	kept, err := parseLessons(file, text)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	journal := filepath.Join(out, lessonsPath)
-	learned, err := readJournal(journal)
+	b := &Book{journal: filepath.Join(out, lessonsPath), file: file, kept: kept, saved: kept}
+	merged, err := b.merge()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	merged := maps.Clone(kept)
+	return b, errors.Join(safefile.Update(b.journal, merged.text(), 0o644), b.Save())
+}
+
+func (b *Book) merge() (lessons, error) {
+	learned, err := readJournal(b.journal)
+	merged := maps.Clone(b.kept)
 	for source, l := range learned {
-		if old := kept[source]; l.round > old.round || l.round == old.round && l.early {
+		if old := b.kept[source]; l.round > old.round || l.round == old.round && l.early {
 			merged[source] = l
 		}
 	}
-	if err := safefile.Update(journal, merged.text(), 0o644); err != nil || maps.Equal(merged, kept) {
+	return merged, err
+}
+
+// Save writes the project's file if there is news. A build may be running.
+func (b *Book) Save() error {
+	merged, err := b.merge()
+	if err != nil || maps.Equal(merged, b.saved) {
 		return err
 	}
-	return safefile.Update(file, merged.text(), 0o644)
+	b.saved = merged
+	return safefile.Write(b.file, merged.text())
 }
 
 // appendTo adds text to a file that several runners share, in one write.

@@ -14,6 +14,7 @@ import (
 
 	"pagelength/testing/toy"
 	"pagelength/tools/build/batch"
+	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
 )
@@ -104,8 +105,8 @@ const fixture = "testdata/version1.checkpoint"
 // TestVersion1 must pass in every later release. The fixture's source has the
 // time of 1,000 s and 1 ns, and its one output that of 2,000 s and 2 ns.
 func TestVersion1(t *testing.T) {
-	at := place{tree: t.TempDir(), out: filepath.Join(t.TempDir(), "toy")}
-	src, obj := filepath.Join(at.tree, "a.cc"), filepath.Join(at.out, "obj", "a.o")
+	at := place{carry.Place{Tree: t.TempDir(), Out: filepath.Join(t.TempDir(), "toy")}}
+	src, obj := filepath.Join(at.Tree, "a.cc"), filepath.Join(at.Out, "obj", "a.o")
 	toy.Write(t, src, "source")
 	if *update {
 		toy.Write(t, obj, "object")
@@ -222,12 +223,5 @@ func TestNothingIsWrittenOutside(t *testing.T) {
 		if left, _ := os.ReadDir(outside); err == nil || len(left) > 0 {
 			t.Errorf("%s: got %v, and %v outside", name, err, left)
 		}
-	}
-}
-
-func TestReplaceWay(t *testing.T) {
-	got := replaceWay([]byte(`../../usr/bin/a -L../../usr ../../../usr/b ../../usrlocal "../../usr"`), "../../usr", "../usr")
-	if want := `../usr/bin/a -L../usr ../../../usr/b ../../usrlocal "../usr"`; string(got) != want {
-		t.Errorf("got %s", got)
 	}
 }

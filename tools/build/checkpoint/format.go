@@ -19,6 +19,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"pagelength/tools/build/carry"
 )
 
 const formatVersion = 1
@@ -46,9 +48,9 @@ type Info struct {
 // header is the archive's first member.
 type header struct {
 	Info
-	landmarks
+	carry.Landmarks
 	// System holds the headers outside the tree that the objects depend on.
-	System []stamp `json:"system"`
+	System []carry.Stamp `json:"system"`
 }
 
 const (

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,7 +18,7 @@ import (
 
 	"pagelength/tools/base/host"
 	"pagelength/tools/build"
-	"pagelength/tools/patch/tree"
+	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
 	"pagelength/tools/source"
@@ -80,8 +81,15 @@ func Restore(ctx context.Context, p *project.Project, file string, opts RestoreO
 	if err := checkVacant(restored.Out, opts.Replace); err != nil {
 		return nil, err
 	}
-	if err := prepare(ctx, p, chosen, uint64(max(0, c.Bytes)), opts.Log); err != nil {
+	if err := p.CheckHost(host.Needs{Disk: uint64(max(0, c.Bytes))}); err != nil {
 		return nil, err
+	}
+	if err := build.SetUp(ctx, p, build.Options{Profile: chosen.Name, Log: opts.Log}); err != nil {
+		return nil, err
+	}
+	if c.Chromium != p.Pin.Version {
+		// Across versions, an equal time and size prove nothing.
+		maps.DeleteFunc(c.sources, func(_ string, s carry.Stamp) bool { return s.Size > 0 && s.SHA256 == "" })
 	}
 	at, err := locate(p, chosen.Name)
 	if err != nil {
@@ -94,25 +102,6 @@ func Restore(ctx context.Context, p *project.Project, file string, opts RestoreO
 	}
 	restored.Changed = append(restored.Changed, changed...)
 	return restored, nil
-}
-
-// prepare brings the tree to where a build would run GN.
-func prepare(ctx context.Context, p *project.Project, chosen *profile.Profile, disk uint64, log io.Writer) error {
-	if err := p.CheckHost(host.Needs{Disk: disk}); err != nil {
-		return err
-	}
-	if err := p.Checkout(ctx, log); err != nil {
-		return err
-	}
-	layers, err := build.Layers(p, chosen.Name)
-	if err != nil {
-		return err
-	}
-	if _, err := tree.Apply(p.Tree(), layers, tree.Options{}); err != nil {
-		return err
-	}
-	_, err = p.SetUp(ctx, source.Want{WebUI: chosen.WebUI, Release: chosen.Release}, log)
-	return err
 }
 
 // checkVacant refuses a tree with other builds: a source that gets its old time
@@ -136,13 +125,13 @@ type reader struct {
 	header
 	file    *os.File
 	digest  string
-	sources map[string]stamp
+	sources map[string]carry.Stamp
 	decoder *zstd.Decoder
 	archive *tar.Reader
 }
 
 func open(ctx context.Context, path string) (_ *reader, err error) {
-	c := &reader{sources: map[string]stamp{}}
+	c := &reader{sources: map[string]carry.Stamp{}}
 	if c.file, err = os.Open(path); err != nil {
 		return nil, fmt.Errorf("cannot read the checkpoint: %w", err)
 	}
@@ -189,7 +178,7 @@ func (c *reader) readLists() error {
 		return err
 	}
 	for list, err = next(sourcesName); err == nil && list.More(); {
-		var s stamp
+		var s carry.Stamp
 		err = list.Decode(&s)
 		c.sources[s.Name] = s
 	}
@@ -197,10 +186,11 @@ func (c *reader) readLists() error {
 }
 
 // profileIn returns the saved build's profile, if the project can go on with it.
-// Its patches may differ: that costs only the steps that they touch.
+// Its patches may differ, and so may its point update: that costs only the steps
+// that depend on the changed files.
 func (c *reader) profileIn(p *project.Project) (*profile.Profile, error) {
 	here := describe(p, c.Profile)
-	if c.Chromium != here.Chromium || c.Source != here.Source || c.Platform != here.Platform {
+	if !carry.SameRelease(c.Chromium, here.Chromium) || c.Source != here.Source || c.Platform != here.Platform {
 		return nil, fmt.Errorf("%s is a build of Chromium %s from the %s source on %s, and this is %s from the %s source on %s; "+
 			"use the pin and source that made it, or run 'crpatch build' without it",
 			c.file.Name(), c.Chromium, c.Source, c.Platform, here.Chromium, here.Source, here.Platform)
@@ -214,7 +204,7 @@ func (c *reader) profileIn(p *project.Project) (*profile.Profile, error) {
 // restore makes the build folder under another name, so that it appears whole or
 // not at all. The one that it replaces goes before any source's time changes.
 func (c *reader) restore(ctx context.Context, at place) (changed []string, err error) {
-	staging, old := at.out+stagingSuffix, at.out+".old"+stagingSuffix
+	staging, old := at.Out+stagingSuffix, at.Out+".old"+stagingSuffix
 	defer os.RemoveAll(staging)
 	if err := errors.Join(os.RemoveAll(staging), os.RemoveAll(old)); err != nil {
 		return nil, err
@@ -223,25 +213,24 @@ func (c *reader) restore(ctx context.Context, at place) (changed []string, err e
 	if err != nil {
 		return nil, err
 	}
-	if err := relocate(staging, c.landmarks, at.landmarks()); err != nil {
+	if err := carry.Relocate(staging, c.Landmarks, at.Landmarks()); err != nil {
 		return nil, err
 	}
-	system, err := checkSystem(staging, c.System)
+	system, err := carry.CheckSystem(staging, at.Root, c.System)
 	if err != nil {
 		return nil, err
 	}
 	if err := writeAnew(filepath.Join(staging, restoredFile), []byte(c.digest), 0o644); err != nil {
 		return nil, err
 	}
-	if err := os.Rename(at.out, old); err != nil && source.Exists(at.out) {
+	if err := os.Rename(at.Out, old); err != nil && source.Exists(at.Out) {
 		return nil, err
 	}
 	defer os.RemoveAll(old)
 	// This machine's clock may be behind the last one's.
 	late := slices.MaxFunc([]time.Time{time.Now(), newest.Add(time.Second)}, time.Time.Compare)
-	if changed, err = retime(ctx, at.tree, c.sources, late); err != nil {
+	if changed, err = carry.Retime(ctx, at.Tree, c.sources, late); err != nil {
 		return nil, err
 	}
-	changed = slices.DeleteFunc(changed, func(name string) bool { return strings.HasPrefix(name, tree.StateDir+"/") })
-	return append(changed, system...), os.Rename(staging, at.out)
+	return append(changed, system...), os.Rename(staging, at.Out)
 }

@@ -19,6 +19,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/build"
+	"pagelength/tools/build/carry"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
@@ -42,7 +44,7 @@ func Save(ctx context.Context, p *project.Project, profileName, file string) (*S
 	}
 	at, err := locate(p, chosen.Name)
 	if err == nil {
-		_, err = os.Stat(at.out)
+		_, err = os.Stat(at.Out)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("there is no %s build to save at %s; run 'crpatch build --profile %[1]s' first", chosen.Name, p.Out(chosen.Name))
@@ -62,7 +64,7 @@ func Save(ctx context.Context, p *project.Project, profileName, file string) (*S
 	}
 	defer unlock()
 	saved := &Saved{Info: describe(p, chosen.Name), File: file}
-	if saved.Edited, err = editedFiles(at.tree); err != nil {
+	if saved.Edited, err = editedFiles(at.Tree); err != nil {
 		return nil, err
 	}
 	if err := at.save(ctx, saved); err != nil {
@@ -91,17 +93,13 @@ func describe(p *project.Project, profileName string) Info {
 	return Info{Project: p.Name, Chromium: p.Pin.Version, Source: p.Source().Name(), Profile: profileName, Platform: runtime.GOOS + "/" + runtime.GOARCH}
 }
 
-// place is a tree and one of its build folders.
-type place struct{ tree, out string }
+// place is a build folder to save or to restore.
+type place struct{ carry.Place }
 
-// locate resolves links, as GN does before it makes a path relative.
 func locate(p *project.Project, profileName string) (place, error) {
-	root, err := filepath.EvalSymlinks(p.Tree())
-	out := filepath.Join(root, "out", profileName)
-	if real, err := filepath.EvalSymlinks(filepath.Dir(out)); err == nil {
-		out = filepath.Join(real, profileName)
-	}
-	return place{root, out}, err
+	at, err := carry.Locate(p.Tree(), profileName)
+	at.Root = build.RootOf(p)
+	return place{at}, err
 }
 
 func editedFiles(root string) ([]string, error) {
@@ -162,11 +160,11 @@ func seal(w io.Writer, fill func(*tar.Writer) error) error {
 
 func (at place) pack(ctx context.Context, archive *tar.Writer, info *Info) error {
 	var members []*tar.Header
-	err := fs.WalkDir(os.DirFS(at.out), ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || name == "." {
+	err := fs.WalkDir(os.DirFS(at.Out), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || name == "." || carry.StaysBehind(name) {
 			return err
 		}
-		member, err := memberFor(at.out, name, entry)
+		member, err := memberFor(at.Out, name, entry)
 		if member != nil {
 			members, info.Files, info.Bytes = append(members, member), info.Files+1, info.Bytes+member.Size
 		}
@@ -175,13 +173,13 @@ func (at place) pack(ctx context.Context, archive *tar.Writer, info *Info) error
 	if err != nil {
 		return err
 	}
-	h := header{Info: *info, landmarks: at.landmarks()}
-	if h.System, err = at.stampSystem(); err != nil {
+	h := header{Info: *info, Landmarks: at.Landmarks()}
+	if h.System, err = at.StampSystem(); err != nil {
 		return err
 	}
 	var head, sources bytes.Buffer
 	lines := json.NewEncoder(&sources)
-	if err := errors.Join(json.NewEncoder(&head).Encode(h), stampSources(ctx, at.tree, func(s stamp) error { return lines.Encode(s) })); err != nil {
+	if err := errors.Join(json.NewEncoder(&head).Encode(h), carry.StampSources(ctx, at.Tree, func(s carry.Stamp) error { return lines.Encode(s) })); err != nil {
 		return err
 	}
 	if err := errors.Join(addBytes(archive, headerName, head.Bytes()), addBytes(archive, sourcesName, sources.Bytes())); err != nil {
@@ -229,7 +227,7 @@ func (at place) add(ctx context.Context, archive *tar.Writer, member *tar.Header
 	if err := archive.WriteHeader(member); err != nil || member.Size == 0 {
 		return err
 	}
-	f, err := os.Open(filepath.Join(at.out, strings.TrimPrefix(member.Name, outPrefix)))
+	f, err := os.Open(filepath.Join(at.Out, strings.TrimPrefix(member.Name, outPrefix)))
 	if err != nil {
 		return err
 	}

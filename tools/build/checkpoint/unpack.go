@@ -75,39 +75,3 @@ func writeAnew(path string, data []byte, mode fs.FileMode) error {
 	}
 	return create(path, strings.NewReader(string(data)), mode)
 }
-
-// rewrite passes a file through change, and keeps its time and its folder's.
-func rewrite(path string, change func([]byte) ([]byte, error)) error {
-	info, err := os.Lstat(path)
-	folder, folderErr := os.Lstat(filepath.Dir(path))
-	old, readErr := os.ReadFile(path)
-	if err := errors.Join(err, folderErr, readErr); err != nil {
-		return err
-	}
-	data, err := change(old)
-	if err != nil || string(data) == string(old) {
-		return err
-	}
-	if err := writeAnew(path, data, info.Mode()); err != nil {
-		return err
-	}
-	return errors.Join(os.Chtimes(path, time.Time{}, info.ModTime()), os.Chtimes(filepath.Dir(path), time.Time{}, folder.ModTime()))
-}
-
-// findLogs returns the plain files called name in the build folder and in its
-// folders, where a derived manifest keeps its own.
-func findLogs(out, name string) (paths []string) {
-	dirs := []string{out}
-	entries, _ := os.ReadDir(out)
-	for _, entry := range entries {
-		if entry.IsDir() {
-			dirs = append(dirs, filepath.Join(out, entry.Name()))
-		}
-	}
-	for _, dir := range dirs {
-		if info, err := os.Lstat(filepath.Join(dir, name)); err == nil && info.Mode().IsRegular() {
-			paths = append(paths, filepath.Join(dir, name))
-		}
-	}
-	return paths
-}

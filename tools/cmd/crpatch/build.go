@@ -12,8 +12,8 @@ import (
 )
 
 func profileFlag(cmd *cobra.Command, name *string) {
-	cmd.Flags().StringVar(name, "profile", "", "quick, release, debug or the project's own (default $CRPATCH_PROFILE, else quick)")
-	_ = cmd.RegisterFlagCompletionFunc("profile", cobra.FixedCompletions([]string{"quick", "release", "debug"}, cobra.ShellCompDirectiveNoFileComp))
+	cmd.Flags().StringVar(name, "profile", "", "quick, desktop, release, debug or the project's own (default $CRPATCH_PROFILE, else quick)")
+	_ = cmd.RegisterFlagCompletionFunc("profile", cobra.FixedCompletions([]string{"quick", "desktop", "release", "debug"}, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func generateFlags(cmd *cobra.Command, opts *build.Options) {

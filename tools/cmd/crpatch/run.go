@@ -15,7 +15,7 @@ func runCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "run URL [-- BROWSER-FLAG...]",
 		GroupID: groupBuild,
-		Short:   "Open a page in the built browser, save a screenshot and print the DevTools address",
+		Short:   "Open a page in the built browser and save a screenshot",
 		Example: "  crpatch run https://example.com\n" +
 			"  crpatch run page.html --stay=false -- --third-party-storage=permissive",
 		Args: cobra.MinimumNArgs(1),
@@ -34,5 +34,7 @@ func runCommand(a *app) *cobra.Command {
 	profileFlag(cmd, &show.Profile)
 	cmd.Flags().StringVar(&show.Screenshot, "screenshot", defaults.Screenshot, "the PNG `file` to write")
 	cmd.Flags().BoolVar(&show.Stay, "stay", defaults.Stay, "keep the browser open until Ctrl-C; the default on a terminal")
+	cmd.Flags().BoolVar(&show.DevTools, "devtools", false,
+		"open a DevTools port on loopback and print its address; any local user can then control the browser")
 	return cmd
 }

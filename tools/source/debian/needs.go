@@ -11,8 +11,8 @@ import (
 
 // alsoNeeded is what every Debian build may assume, a font for the browser's
 // pages, the libclang that Debian 12's bindgen knows, and the programs that
-// carry compiles to a cache or to workers.
-const alsoNeeded = "build-essential, fonts-dejavu-core, libclang1-14, ccache, sccache, distcc, icecc"
+// carry compiles to a cache or to workers, with those that they run.
+const alsoNeeded = "build-essential, fonts-dejavu-core, libclang1-14, ccache, sccache, distcc, icecc, file, openssh-client"
 
 // unneeded holds the Build-Depends that the root goes without.
 var unneeded = []string{

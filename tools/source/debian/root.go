@@ -45,6 +45,19 @@ func (s *Source) needs(ctx context.Context, log io.Writer) (*dependency.Dependen
 	return buildDepends(files["control"].Data)
 }
 
+// Root implements [source.Rooted]. With no tree, there is no root.
+func (s *Source) Root() rootfs.Root {
+	control, err := os.ReadFile(filepath.Join(s.config.Tree, "debian", "control"))
+	if err != nil {
+		return rootfs.Root{}
+	}
+	needs, err := buildDepends(control)
+	if err != nil {
+		return rootfs.Root{}
+	}
+	return s.rootFor(needs)
+}
+
 // Diagnose implements [source.Source].
 func (s *Source) Diagnose(ctx context.Context, log io.Writer) []host.Finding {
 	const check = "build packages"

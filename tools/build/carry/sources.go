@@ -1,4 +1,4 @@
-package checkpoint
+package carry
 
 import (
 	"context"
@@ -10,17 +10,21 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 	"time"
+
+	"pagelength/tools/patch/tree"
 )
 
-// stamp is what Ninja knew of a file or folder that the checkpoint does not carry.
-type stamp struct {
+// Stamp is what Ninja knew of a file or folder that the checkpoint does not carry.
+type Stamp struct {
 	// Name is from the tree's root, or for a system header as Ninja has it.
 	Name string `json:"name"`
 	// Time is in nanoseconds since 1970.
 	Time int64 `json:"time"`
 	Size int64 `json:"size,omitempty"`
-	// SHA256 is empty for a folder, and for a file with the time that an archive gave it.
+	// SHA256 is empty for a folder. A checkpoint may also lack it for a file that
+	// has the time that an archive gave it.
 	SHA256 string `json:"sha256,omitempty"`
 }
 
@@ -37,7 +41,7 @@ func digestOf(path string) (string, error) {
 
 // matches reports whether the file at path is the one that was stamped. Without
 // a digest, only an equal time shows that.
-func (s stamp) matches(path string, info fs.FileInfo) (bool, error) {
+func (s Stamp) matches(path string, info fs.FileInfo) (bool, error) {
 	if sameTime := s.Time == info.ModTime().UnixNano(); s.Size != info.Size() || s.SHA256 == "" {
 		return sameTime && s.Size == info.Size(), nil
 	}
@@ -70,32 +74,25 @@ func walkSources(ctx context.Context, root string, visit func(name, path string,
 	})
 }
 
-// stampSources reads only the files that may have another time on the next
-// machine. Where the disk keeps nanoseconds, a time in whole seconds came from
-// an archive, and the same archive gives it again.
-func stampSources(ctx context.Context, root string, each func(stamp) error) error {
-	top, err := os.Stat(root)
-	if err != nil {
-		return err
-	}
-	precise := top.ModTime().Nanosecond() != 0
+// StampSources stamps every file and folder of a tree. Each file gets a digest,
+// since the next version's archive gives the same bytes another time.
+func StampSources(ctx context.Context, root string, each func(Stamp) error) error {
 	return walkSources(ctx, root, func(name, path string, info fs.FileInfo) (err error) {
-		s := stamp{Name: name, Time: info.ModTime().UnixNano()}
+		s := Stamp{Name: name, Time: info.ModTime().UnixNano()}
 		if !info.IsDir() {
-			if s.Size = info.Size(); !precise || info.ModTime().Nanosecond() != 0 {
-				if s.SHA256, err = digestOf(path); err != nil {
-					return err
-				}
+			s.Size = info.Size()
+			if s.SHA256, err = digestOf(path); err != nil {
+				return err
 			}
 		}
 		return each(s)
 	})
 }
 
-// retime gives each source that is as it was its old time. Any other gets the
+// Retime gives each source that is as it was its old time. Any other gets the
 // time late, since its own may be older than the objects made from its forerunner.
 // It returns the names of those.
-func retime(ctx context.Context, root string, stamps map[string]stamp, late time.Time) (changed []string, err error) {
+func Retime(ctx context.Context, root string, stamps map[string]Stamp, late time.Time) (changed []string, err error) {
 	err = walkSources(ctx, root, func(name, file string, info fs.FileInfo) (err error) {
 		s, known := stamps[name]
 		same := known
@@ -112,7 +109,9 @@ func retime(ctx context.Context, root string, stamps map[string]stamp, late time
 		case info.IsDir():
 			return nil
 		}
-		changed = append(changed, name)
+		if !strings.HasPrefix(name, tree.StateDir+"/") {
+			changed = append(changed, name)
+		}
 		// Some steps take a folder as their input.
 		return errors.Join(os.Chtimes(file, time.Time{}, late), os.Chtimes(filepath.Join(root, path.Dir(name)), time.Time{}, late))
 	})

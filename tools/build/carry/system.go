@@ -1,17 +1,19 @@
-package checkpoint
+package carry
 
 import (
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+
+	"pagelength/tools/base/rootfs"
 )
 
-// stampSystem stamps the headers that Ninja knows by an absolute path. A build
+// StampSystem stamps the headers that Ninja knows by an absolute path. A build
 // with a sysroot has none.
-func (at place) stampSystem() ([]stamp, error) {
+func (at Place) StampSystem() ([]Stamp, error) {
 	names := map[string]bool{}
-	for _, path := range findLogs(at.out, depsLogName) {
+	for _, path := range findLogs(at.Out, depsLogName) {
 		data, err := os.ReadFile(path)
 		if err != nil {
 			return nil, err
@@ -22,30 +24,30 @@ func (at place) stampSystem() ([]stamp, error) {
 			}
 		}
 	}
-	var stamps []stamp
+	var stamps []Stamp
 	for _, name := range slices.Sorted(maps.Keys(names)) {
-		if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() {
-			digest, err := digestOf(name)
+		if info, err := os.Stat(at.Root.Path(name)); err == nil && info.Mode().IsRegular() {
+			digest, err := digestOf(at.Root.Path(name))
 			if err != nil {
 				return nil, err
 			}
-			stamps = append(stamps, stamp{name, info.ModTime().UnixNano(), info.Size(), digest})
+			stamps = append(stamps, Stamp{name, info.ModTime().UnixNano(), info.Size(), digest})
 		}
 	}
 	return stamps, nil
 }
 
-// checkSystem does for system headers what retime does for sources. Their times
+// CheckSystem does for system headers what Retime does for sources. Their times
 // are not ours to set, so it edits what Ninja remembers. An object loses its
 // record if a header differs, and is then compiled again; a header that is only
 // newer leaves the records. It returns the headers that differ.
-func checkSystem(out string, stamps []stamp) (changed []string, err error) {
+func CheckSystem(out string, root rootfs.Root, stamps []Stamp) (changed []string, err error) {
 	differs := map[string]bool{} // false for one that is only newer
 	for _, s := range stamps {
-		info, err := os.Stat(s.Name)
+		info, err := os.Stat(root.Path(s.Name))
 		same := false
 		if err == nil && info.Mode().IsRegular() {
-			same, _ = s.matches(s.Name, info)
+			same, _ = s.matches(root.Path(s.Name), info)
 		}
 		if !same {
 			differs[s.Name], changed = true, append(changed, s.Name)

@@ -1,4 +1,4 @@
-package checkpoint
+package carry
 
 import (
 	"bytes"
@@ -13,8 +13,8 @@ import (
 	"pagelength/tools/build/ninja"
 )
 
-// landmarks are the paths in GN's commands that depend on where the tree is.
-type landmarks struct {
+// Landmarks are the paths in GN's commands that depend on where the tree is.
+type Landmarks struct {
 	// Usr is the way from the build folder to /usr, as in ../../../usr/bin/rustc
 	// with the system's toolchain. It is empty unless it climbs to the root.
 	Usr string `json:"usr"`
@@ -22,18 +22,18 @@ type landmarks struct {
 	Tree string `json:"tree,omitempty"`
 }
 
-func (at place) landmarks() landmarks {
-	way, _ := filepath.Rel(at.out, "/usr")
+func (at Place) Landmarks() Landmarks {
+	way, _ := filepath.Rel(at.Out, "/usr")
 	if strings.TrimLeft(way, "./") != "usr" {
 		way = ""
 	}
-	return landmarks{way, filepath.ToSlash(at.tree)}
+	return Landmarks{way, filepath.ToSlash(at.Tree)}
 }
 
-// relocate fits a build folder to another place. Ninja would run a command again
+// Relocate fits a build folder to another place. Ninja would run a command again
 // for its new path alone, and one relinked protoc or rewritten zlib.h makes much
 // of the browser compile again.
-func relocate(out string, from, to landmarks) error {
+func Relocate(out string, from, to Landmarks) error {
 	if from == to {
 		return nil
 	}
