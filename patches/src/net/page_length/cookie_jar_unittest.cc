@@ -21,9 +21,11 @@
 #include "net/cookies/cookie_partition_key.h"
 #include "net/cookies/cookie_partition_key_collection.h"
 #include "net/cookies/site_for_cookies.h"
+#include "net/page_length/cookie_deletion.h"
 #include "net/page_length/feature_flags.h"
 #include "net/page_length/isolation.h"
 #include "net/page_length/load_key.h"
+#include "net/page_length/site_keyed.h"
 #include "testing/gtest/include/gtest/gtest.h"
 #include "url/gurl.h"
 #include "url/origin.h"
@@ -153,6 +155,22 @@ TEST_F(CookieJarTest, DeletingALoadSparesTheRest) {
   EXPECT_EQ(deleted.Get(), 2u);
   EXPECT_EQ(Get(other, t_), "id=other");
   EXPECT_EQ(Get(JarFor(t_, t_, t_), t_), "real=t");
+}
+
+TEST_F(CookieJarTest, OnlyAFilterForOneJarSkipsTheRestOfTheStore) {
+  const Jar jar = JarFor(a_, t_, t_, key_);
+  CookieDeletionInfo filter;
+  EXPECT_FALSE(GetOnlyPageLoadJar(filter));
+  filter.cookie_partition_key_collection = CookiePartitionKeyCollection(jar);
+  EXPECT_FALSE(GetOnlyPageLoadJar(filter));
+  filter.partitioned_state_only = true;
+  ASSERT_TRUE(GetOnlyPageLoadJar(filter));
+  EXPECT_EQ(*GetOnlyPageLoadJar(filter), *jar);
+}
+
+TEST_F(CookieJarTest, SiteKeyedExemptionOpensTheRealJar) {
+  base::test::ScopedFeatureList policy(features::kThirdPartyStorageSiteKeyed);
+  EXPECT_EQ(Get(GetUnconfinedPartition(*JarFor(a_, t_, t_)), t_), "real=t");
 }
 
 TEST_F(CookieJarTest, SiteKeyedHasOneLastingJarPerTopLevelSite) {

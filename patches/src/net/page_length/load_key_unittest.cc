@@ -26,6 +26,8 @@ TEST(LoadKeyTest, KeysAreDistinctAndRecognized) {
     const base::UnguessableToken void_key = CreateVoidLoadKey();
     EXPECT_TRUE(IsLoadKey(void_key));
     EXPECT_TRUE(IsVoidLoadKey(void_key));
+    EXPECT_TRUE(IsPagelessKey(void_key));
+    EXPECT_FALSE(IsPagelessKey(key));
     EXPECT_TRUE(keys.insert(void_key).second);
   }
 }
@@ -44,12 +46,13 @@ TEST(LoadKeyTest, PrintsAsVersion8Uuid) {
   ASSERT_TRUE(base::Uuid::ParseLowercase(uuid).is_valid()) << uuid;
   EXPECT_EQ(uuid.substr(0, 8), "706c656e");
   EXPECT_EQ(uuid[14], '8');
-  EXPECT_TRUE(uuid[19] == '8' || uuid[19] == '9') << uuid;
+  EXPECT_EQ(uuid[19], '8');
 }
 
 TEST(LoadKeyTest, BlockingPolicyMintsVoidKeys) {
   base::test::ScopedFeatureList policy(features::kThirdPartyStorageBlocking);
   EXPECT_TRUE(IsVoidLoadKey(CreateLoadKey()));
+  EXPECT_FALSE(IsPagelessKey(CreateLoadKey()));
 }
 
 }  // namespace

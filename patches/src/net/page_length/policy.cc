@@ -78,6 +78,12 @@ bool PolicyUsesLoadKeys() {
          policy == ThirdPartyStoragePolicy::kBlocking;
 }
 
+bool PolicyHonorsStorageAccess() {
+  const ThirdPartyStoragePolicy policy = GetThirdPartyStoragePolicy();
+  return policy != ThirdPartyStoragePolicy::kBlocking &&
+         policy != ThirdPartyStoragePolicy::kSiteKeyed;
+}
+
 bool IsThirdPartyProtectionEnabled(const base::Feature& protection) {
   return GetThirdPartyStoragePolicy() != ThirdPartyStoragePolicy::kPermissive &&
          base::FeatureList::IsEnabled(protection);

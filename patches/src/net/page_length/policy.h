@@ -19,6 +19,9 @@ class Origin;
 
 namespace net {
 
+// The switch that chooses a policy by its name.
+inline constexpr char kThirdPartyStorageSwitch[] = "third-party-storage";
+
 // What a site may store while it is a third party.
 enum class ThirdPartyStoragePolicy {
   // One persistent store, wherever it is embedded.
@@ -47,6 +50,10 @@ NET_EXPORT ThirdPartyStoragePolicy GetThirdPartyStoragePolicy();
 // Returns true under the policies that give pages a load key: page-length,
 // site-length and blocking.
 NET_EXPORT bool PolicyUsesLoadKeys();
+
+// Returns false under the policies where a storage access grant opens nothing:
+// blocking and site-keyed.
+NET_EXPORT bool PolicyHonorsStorageAccess();
 
 // Returns true if `protection` is enabled and the policy is any but permissive.
 NET_EXPORT bool IsThirdPartyProtectionEnabled(const base::Feature& protection);

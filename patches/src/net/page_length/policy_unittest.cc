@@ -25,6 +25,7 @@ TEST(ThirdPartyStoragePolicyTest, ParsesExactNamesOnly) {
   EXPECT_EQ(ParseThirdPartyStoragePolicy("blocking"), kBlocking);
   EXPECT_EQ(ParseThirdPartyStoragePolicy("site-keyed"), kSiteKeyed);
   EXPECT_EQ(ParseThirdPartyStoragePolicy("page-length"), kPageLength);
+  EXPECT_EQ(ParseThirdPartyStoragePolicy("site-length"), kSiteLength);
   for (const char* name : {"", "pagelength", "Blocking", "permissive "}) {
     EXPECT_FALSE(ParseThirdPartyStoragePolicy(name)) << name;
   }
@@ -34,6 +35,13 @@ TEST(ThirdPartyStoragePolicyTest, DefaultsToPageLength) {
   EXPECT_EQ(GetThirdPartyStoragePolicy(), kPageLength);
   EXPECT_TRUE(PolicyUsesLoadKeys());
   EXPECT_TRUE(IsThirdPartyProtectionEnabled(features::kPageLengthHttpAuth));
+}
+
+TEST(ThirdPartyStoragePolicyTest, SiteLengthHasLoadKeysAndGrants) {
+  base::test::ScopedFeatureList policy(features::kThirdPartyStorageSiteLength);
+  EXPECT_EQ(GetThirdPartyStoragePolicy(), kSiteLength);
+  EXPECT_TRUE(PolicyUsesLoadKeys());
+  EXPECT_TRUE(PolicyHonorsStorageAccess());
 }
 
 TEST(ThirdPartyStoragePolicyTest, PermissiveHasNoProtections) {

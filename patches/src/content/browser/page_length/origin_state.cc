@@ -5,6 +5,7 @@
 #include "content/browser/page_length/origin_state.h"
 
 #include "content/browser/process_lock.h"
+#include "content/public/browser/page_load_state.h"
 #include "content/public/browser/render_frame_host.h"
 #include "content/public/browser/render_process_host.h"
 #include "net/page_length/feature_flags.h"
@@ -36,14 +37,26 @@ bool MayUseOriginState(const blink::StorageKey& key) {
 
 bool IsPermissionWithheld(blink::PermissionType permission,
                           RenderFrameHost& frame) {
-  return IsKeptByOrigin(permission) &&
-         !MayUseOriginState(frame.GetStorageKey());
+  return IsKeptByOrigin(permission) && !MayUseStateKeptByOrigin(frame);
 }
 
 bool IsPermissionWithheld(blink::PermissionType permission,
                           RenderProcessHost* process) {
-  return IsKeptByOrigin(permission) && process && IsOriginStateGuarded() &&
-         process->GetProcessLock().embedder_isolation_info().is_page_load();
+  return IsKeptByOrigin(permission) && process &&
+         !MayUseStateKeptByOrigin(*process);
 }
 
 }  // namespace content::page_length
+
+namespace content {
+
+bool MayUseStateKeptByOrigin(RenderFrameHost& frame) {
+  return page_length::MayUseOriginState(frame.GetStorageKey());
+}
+
+bool MayUseStateKeptByOrigin(RenderProcessHost& process) {
+  return !page_length::IsOriginStateGuarded() ||
+         !process.GetProcessLock().embedder_isolation_info().is_page_load();
+}
+
+}  // namespace content

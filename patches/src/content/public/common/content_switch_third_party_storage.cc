@@ -29,21 +29,19 @@ namespace content {
 
 namespace {
 
-constexpr char kThirdPartyStorageSwitch[] = "third-party-storage";
-
 net::ThirdPartyStoragePolicy GetPolicyOrExit(
     const base::CommandLine& command_line) {
-  if (!command_line.HasSwitch(kThirdPartyStorageSwitch)) {
+  if (!command_line.HasSwitch(net::kThirdPartyStorageSwitch)) {
     return net::ThirdPartyStoragePolicy::kPageLength;
   }
   const std::string name =
-      command_line.GetSwitchValueASCII(kThirdPartyStorageSwitch);
+      command_line.GetSwitchValueASCII(net::kThirdPartyStorageSwitch);
   const std::optional<net::ThirdPartyStoragePolicy> policy =
       net::ParseThirdPartyStoragePolicy(name);
   if (!policy) {
     // Logging may not be set up yet.
     const std::string message = base::StrCat(
-        {"Unknown --", kThirdPartyStorageSwitch, " policy \"", name,
+        {"Unknown --", net::kThirdPartyStorageSwitch, " policy \"", name,
          "\". Use page-length, site-length, site-keyed, blocking or "
          "permissive."});
     RAW_LOG(ERROR, message.c_str());
