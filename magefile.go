@@ -7,21 +7,17 @@
 package main
 
 import (
-	"context"
 	"errors"
-	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 
 	"github.com/magefile/mage/mg"
+	"github.com/magefile/mage/sh"
 
 	"pagelength/tools/base/command"
-	"pagelength/tools/build"
-	"pagelength/tools/build/pack"
-	"pagelength/tools/project"
 )
 
 // Build checks out, patches and compiles the browser. It resumes if stopped.
@@ -59,51 +55,32 @@ func Update() error { return run("crpatch", "update") }
 func Package() error { return run("crpatch", "package") }
 
 // Release makes archives of crpatch and storagelab for each platform in dist/.
-func Release(ctx context.Context) error {
-	paths, err := pack.Tools(ctx, pack.ToolsOptions{Log: os.Stderr})
-	if err != nil {
-		return err
-	}
-	fmt.Println(strings.Join(paths, "\n"))
-	return nil
-}
+func Release() error { return run("release") }
 
 // Study compares the four policies of the built browser on a synthetic web.
 func Study() error {
-	p, err := project.Open(".", "")
-	if err != nil {
+	var browser strings.Builder
+	if err := runTo(&browser, "crpatch", "browser"); err != nil {
 		return err
 	}
-	built, err := build.Finished(p, "")
-	if err != nil {
-		return err
-	}
-	return run("storagelab", "study", "--browser", built.Browser)
+	return run("storagelab", "study", "--browser", strings.TrimSpace(browser.String()))
 }
 
-// run compiles one of our programs into bin/, runs it, and hands its exit code to Mage.
+func run(name string, args ...string) error { return runTo(os.Stdout, name, args...) }
+
+// runTo compiles one of our programs into bin/, runs it, and hands its exit code to Mage.
 // "go run" would turn every code into 1, and scripts branch on 2 and 3.
-func run(name string, args ...string) error {
-	_, magefile, _, _ := runtime.Caller(0)
-	module := filepath.Dir(magefile)
-	// Under -trimpath, the compiler records no real folder.
-	if !filepath.IsAbs(module) {
-		module = "."
-	}
-	compiler := command.Runner{Dir: module}
-	err := compiler.Run(context.Background(), os.Stderr, mg.GoCmd(),
-		"build", "-buildvcs=false", "-o", "bin/", "./tools/cmd/"+name)
-	if err != nil {
+func runTo(stdout io.Writer, name string, args ...string) error {
+	if err := sh.RunV(mg.GoCmd(), "build", "-buildvcs=false", "-o", "bin/", "pagelength/tools/cmd/"+name); err != nil {
 		return err
 	}
-
-	cmd := exec.Command(filepath.Join(module, "bin", name), args...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
+	cmd := exec.Command(filepath.Join("bin", name), args...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, stdout, os.Stderr
 	release := command.EndWithUs(cmd)
 	defer release()
-	err = cmd.Run()
+	err := cmd.Run()
 	if failed, ok := errors.AsType[*exec.ExitError](err); ok && failed.Exited() {
-		return mg.Fatalf(failed.ExitCode(), "%s %s exited with %d", name, args[0], failed.ExitCode())
+		return mg.Fatalf(failed.ExitCode(), "%s exited with %d", name, failed.ExitCode())
 	}
 	return err
 }
