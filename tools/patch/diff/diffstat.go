@@ -8,10 +8,23 @@ import (
 )
 
 // diffstatPattern matches the summary that git format-patch puts above a diff.
-var diffstatPattern = regexp.MustCompile(`(?m)^---\n(?: .*\|.*\n)* \d+ files? changed.*\n(?: (?:create mode|delete mode|mode change|rename|copy) .*\n)*`)
+var diffstatPattern = regexp.MustCompile(
+	`(?m)^(?: .*\|.*\n)* \d+ files? changed.*\n(?: (?:create mode|delete mode|mode change|rename|copy) .*\n)*`)
 
-func hasDiffstat(text string) bool {
-	return strings.Contains(text, " changed") && diffstatPattern.MatchString(text)
+// hasDiffstat reports whether a header has a diffstat below its message.
+func hasDiffstat(header string) bool {
+	_, notes := cutNotes(header)
+	return diffstatPattern.MatchString(notes)
+}
+
+// withDiffstat replaces the header's diffstat, if it has one.
+func withDiffstat(header, stat string) string {
+	message, notes := cutNotes(header)
+	notes = diffstatPattern.ReplaceAllLiteralString(notes, stat)
+	if stat == "" && strings.TrimSpace(notes) == "---" {
+		return message + "\n"
+	}
+	return message + notes
 }
 
 // Count returns how many lines the diff adds and removes, as it is written.

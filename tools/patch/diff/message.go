@@ -27,12 +27,17 @@ var (
 	separator    = regexp.MustCompile(`(?m)^---$`)
 )
 
+// cutNotes cuts a header before the "---" line at which git am ends the message.
+func cutNotes(header string) (message, notes string) {
+	if at := separator.FindStringIndex(header); at != nil {
+		return header[:at[0]], header[at[0]:]
+	}
+	return header, ""
+}
+
 // Message reads the patch's header as a mail, as DEP-3 fields or as prose.
 func (p *Patch) Message() Message {
-	text := strings.TrimLeft(p.Header, "\n")
-	if at := separator.FindStringIndex(text); at != nil {
-		text = text[:at[0]]
-	}
+	text, _ := cutNotes(strings.TrimLeft(p.Header, "\n"))
 	if at := mailStart.FindStringIndex(text); at != nil && at[0] == 0 {
 		_, text, _ = strings.Cut(text, "\n")
 	}
@@ -146,7 +151,7 @@ func (p *Patch) HeaderFor(m Message) string {
 	if m.Body != "" {
 		b.WriteString("\n" + quoteDiffs(m.Body) + "\n")
 	}
-	if diffstatPattern.MatchString(p.Header) {
+	if hasDiffstat(p.Header) {
 		b.WriteString("\n---\n 0 files changed\n")
 	}
 	if b.Len() > 0 {
@@ -162,13 +167,18 @@ var diffLike = regexp.MustCompile(`(?m)^[ \tX]*(diff -|--- |\+\+\+ |\*\*\* |@@ -
 // the message's end. An indent would not do, since GNU patch sees through it.
 func quoteDiffs(text string) string { return diffLike.ReplaceAllString(text, "> $0") }
 
-// WithHeader returns the patch's text with another header.
+// WithHeader returns the patch's text with another header. The notes below the
+// old header's "---" line are no part of the message, so they stay.
 func (p *Patch) WithHeader(header string) []byte {
+	if _, notes := cutNotes(p.Header); notes != "" {
+		message, _ := cutNotes(header)
+		header = strings.TrimRight(message, "\n") + "\n" + notes
+	}
 	if len(p.Files) == 0 {
 		return p.encode(header + Placeholder)
 	}
 	var b strings.Builder
-	b.WriteString(diffstatPattern.ReplaceAllLiteralString(header, "---\n"+p.diffstat()))
+	b.WriteString(header)
 	for _, f := range p.Files {
 		b.WriteString(f.lead + f.text())
 	}

@@ -225,6 +225,19 @@ func TestMessage(t *testing.T) {
 	}
 }
 
+func TestNotesOutliveARewordAndARewrite(t *testing.T) {
+	const notes = "---\nKeep until the fix is upstream.\n\n f | 2 +-\n 1 file changed, 1 insertion(+), 1 deletion(-)\n\n"
+	p := mustParse(t, "Subject: Old\n\nBody.\n"+notes+names+aToB, p1)
+	got := string(p.WithHeader(p.HeaderFor(Message{Subject: "New", Body: "Other."})))
+	if want := "Subject: New\n\nOther.\n" + notes + names + aToB; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	data, err := p.Rewrite([]Change{{Path: "f", Old: blob("a\n"), New: blob("b\nc\n")}}, RewriteOptions{})
+	if err != nil || !strings.Contains(string(data), "upstream.\n\n f | 3 ++-\n") {
+		t.Errorf("got %q, %v", data, err)
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for _, c := range badPatches {
 		f.Add(c.text, "a\n")

@@ -103,7 +103,7 @@ func (p *Patch) assemble(sections []section, changes []Change) ([]byte, error) {
 		b.WriteString(s.text)
 	}
 	if !slices.ContainsFunc(sections, func(s section) bool { return s.text != "" }) {
-		return p.encode(diffstatPattern.ReplaceAllString(p.Header, "") + b.String() + Placeholder), nil
+		return p.encode(withDiffstat(p.Header, "") + b.String() + Placeholder), nil
 	}
 	b.WriteString(p.trailer)
 	result, err := Parse(p.Name, p.encode(p.Header+b.String()), p.at)
@@ -118,7 +118,7 @@ func (p *Patch) assemble(sections []section, changes []Change) ([]byte, error) {
 	if !hasDiffstat(p.Header) || len(commitsOf(p.Files)) > 1 || result.diffstat() == p.diffstat() {
 		return result.raw, nil
 	}
-	return p.encode(diffstatPattern.ReplaceAllLiteralString(p.Header, "---\n"+result.diffstat()) + b.String()), nil
+	return p.encode(withDiffstat(p.Header, result.diffstat()) + b.String()), nil
 }
 
 // keep reports whether the unit's diffs make its changes as they stand. If so,

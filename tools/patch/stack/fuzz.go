@@ -59,7 +59,7 @@ func (s *Stack) AdoptFuzz(fuzz diff.Fuzz, dryRun bool) (*FuzzResult, error) {
 	if dryRun {
 		return result, nil
 	}
-	return result, s.save(result.Result)
+	return result, s.commit(result.Result)
 }
 
 // adopt applies the series with fuzz on top of some layers, in memory.
