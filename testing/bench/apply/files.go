@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"pagelength/tools/patch/diff"
+	"pagelength/tools/patch/series"
 )
 
 // lay makes dir hold just these files.
@@ -28,6 +29,18 @@ func lay(dir string, files map[string]*diff.Blob) error {
 		}
 	}
 	return nil
+}
+
+// laySeries makes dir hold just the files of a series.
+func laySeries(dir string, s *series.Series) error {
+	files, executable := map[string]*diff.Blob{}, s.Executables()
+	for name, data := range s.Files() {
+		files[name] = &diff.Blob{Data: data, Mode: diff.Regular}
+		if executable[name] {
+			files[name].Mode = diff.Executable
+		}
+	}
+	return lay(dir, files)
 }
 
 // same compares two folders, less the state that each tool keeps.

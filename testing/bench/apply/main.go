@@ -84,7 +84,8 @@ func run(crpatch, root, patches string, rounds int) error {
 	ours := median(costs[0])
 	for i, t := range tools {
 		c := median(costs[i])
-		fmt.Fprintf(w, "%s\t%.3f s\t%.3f s\t%.1f\t%.1f\tsame bytes and modes\n", t.name, c.wall.Seconds(), c.cpu.Seconds(),
+		fmt.Fprintf(w, "%s\t%.3f s\t%.3f s\t%.1f\t%.1f\tsame bytes and modes\n",
+			t.name, c.wall.Seconds(), c.cpu.Seconds(),
 			c.wall.Seconds()/ours.wall.Seconds(), c.cpu.Seconds()/ours.cpu.Seconds())
 	}
 	return errors.Join(w.Flush(), s.roundTrip(filepath.Join(work, tools[0].folder)))
@@ -95,7 +96,7 @@ func (s *set) load(root, patches string) error {
 	if err != nil {
 		return err
 	}
-	if err := original.CopyTo(filepath.Join(s.work, "set")); err != nil {
+	if err := laySeries(filepath.Join(s.work, "set"), original); err != nil {
 		return err
 	}
 	if s.Series, err = series.Load(filepath.Join(s.work, "set")); err != nil {
@@ -121,18 +122,20 @@ func (s *set) load(root, patches string) error {
 	for _, skip := range result.Skipped {
 		s.missing[skip.Patch] = append(s.missing[skip.Patch], skip.Path)
 	}
-	fmt.Printf("%s layout: %d patches, %d files, %d diffs of missing files skipped\n", s.Layout, result.Patches, result.Files, len(result.Skipped))
+	fmt.Printf("%s layout: %d patches, %d files, %d diffs of missing files skipped\n",
+		s.Layout, result.Patches, result.Files, len(result.Skipped))
 	return nil
 }
 
 // roundTrip runs the verbs that must change nothing on a patched tree.
 func (s *set) roundTrip(dir string) error {
 	before := filepath.Join(s.work, "before")
-	if err := s.CopyTo(before); err != nil {
+	if err := laySeries(before, s.Series); err != nil {
 		return err
 	}
 	repo := filepath.Join(s.work, "repo")
-	for _, verb := range [][]string{{"apply", "--skip-missing"}, {"refresh"}, {"export", repo}, {"import", repo}, {"revert"}} {
+	verbs := [][]string{{"apply", "--skip-missing"}, {"refresh"}, {"export", repo}, {"import", repo}, {"revert"}}
+	for _, verb := range verbs {
 		c, err := measure(dir, nil, s.crpatch, append(verb, "--patches", s.Dir, "--tree", dir)...)
 		if err == nil {
 			err = same(before, s.Dir)

@@ -21,7 +21,12 @@ type tool struct {
 func measure(dir string, env []string, program string, args ...string) (cost, error) {
 	cmd := exec.Command(program, args...)
 	cmd.Dir = dir
-	cmd.Env = append(append(os.Environ(), "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CEILING_DIRECTORIES="+filepath.Dir(dir)), env...)
+	cmd.Env = append(os.Environ(),
+		"GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CEILING_DIRECTORIES="+filepath.Dir(dir),
+		"GIT_AUTHOR_NAME=bench", "GIT_AUTHOR_EMAIL=bench@example.com",
+		"GIT_COMMITTER_NAME=bench", "GIT_COMMITTER_EMAIL=bench@example.com",
+		"CRPATCH_WORK="+filepath.Join(filepath.Dir(dir), "work"))
+	cmd.Env = append(cmd.Env, env...)
 	start := time.Now()
 	output, err := cmd.CombinedOutput()
 	if err != nil {
@@ -63,7 +68,7 @@ func (s *set) loop(name, program string, args func(*series.Entry) []string) tool
 			if !e.Enabled() {
 				continue
 			}
-			c, err := measure(dir, []string{"GIT_COMMITTER_NAME=bench", "GIT_COMMITTER_EMAIL=bench@example.com"}, program, args(e)...)
+			c, err := measure(dir, nil, program, args(e)...)
 			// GNU patch applies the rest of a patch that names a missing file, and fails.
 			if err != nil && (program != "patch" || s.missing[e.Name] == nil) {
 				return total, err
@@ -76,7 +81,8 @@ func (s *set) loop(name, program string, args func(*series.Entry) []string) tool
 
 func (s *set) gnuPatch() tool {
 	return s.loop("loop of GNU patch", "patch", func(e *series.Entry) []string {
-		args := []string{"-p" + strconv.Itoa(e.Strip), "--force", "--silent", "--no-backup-if-mismatch", "-i", filepath.Join(s.Dir, e.File)}
+		args := []string{"-p" + strconv.Itoa(e.Strip), "--force", "--silent", "--no-backup-if-mismatch"}
+		args = append(args, "-i", filepath.Join(s.Dir, e.File))
 		if e.Reverse {
 			args = append(args, "-R")
 		}
@@ -101,7 +107,7 @@ func (s *set) gitArgs(first ...string) func(*series.Entry) []string {
 func (s *set) gitAm() tool {
 	am := s.loop("loop of git am", "git", s.gitArgs("am", "--keep-cr", "--keep-non-patch"))
 	return tool{am.name, am.folder, func(dir string) (cost, error) {
-		for _, args := range [][]string{{"init"}, {"add", "--force", "."}, {"-c", "user.name=bench", "-c", "user.email=bench@example.com", "commit", "-m", "base"}} {
+		for _, args := range [][]string{{"init"}, {"add", "--force", "."}, {"commit", "-m", "base"}} {
 			if _, err := measure(dir, nil, "git", args...); err != nil {
 				return cost{}, err
 			}

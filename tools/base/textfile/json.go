@@ -13,21 +13,33 @@ import (
 func ParseJSON(path, text, docs string, value any) error {
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()
+	offset, err := decode(decoder, text, docs, value)
+	if err == nil {
+		return nil
+	}
+	line := 1 + strings.Count(text[:min(offset, len(text))], "\n")
+	return fmt.Errorf("%s:%d: %w", path, line, err)
+}
+
+// decode returns a fault in plain words, with its offset in the text.
+func decode(decoder *json.Decoder, text, docs string, value any) (int, error) {
 	err := decoder.Decode(value)
-	offset := len(text)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		offset, err = int(syntax.Offset), fmt.Errorf("%w; it must be plain JSON, with no comments or trailing commas", err)
-	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset, err = int(mistyped.Offset), fmt.Errorf("%q cannot be a JSON %s; see %s for the settings", mistyped.Field, mistyped.Value, docs)
-	} else if err != nil {
-		if key, unknown := strings.CutPrefix(err.Error(), "json: unknown field "); unknown {
-			offset, err = max(0, strings.Index(text, key)), fmt.Errorf("no setting is named %s; see %s for the settings", key, docs)
-		}
-	} else if end := int(decoder.InputOffset()); strings.TrimSpace(text[end:]) != "" {
-		offset, err = end, errors.New("text follows the closing brace; remove it")
+		return int(syntax.Offset), fmt.Errorf("%w; it must be plain JSON, with no comments or trailing commas", err)
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		err = fmt.Errorf("%q cannot be a JSON %s; see %s for the settings", wrong.Field, wrong.Value, docs)
+		return int(wrong.Offset), err
 	}
 	if err != nil {
-		return fmt.Errorf("%s:%d: %w", path, 1+strings.Count(text[:min(offset, len(text))], "\n"), err)
+		key, unknown := strings.CutPrefix(err.Error(), "json: unknown field ")
+		if !unknown {
+			return len(text), err
+		}
+		return max(0, strings.Index(text, key)), fmt.Errorf("no setting is named %s; see %s for the settings", key, docs)
 	}
-	return nil
+	if end := int(decoder.InputOffset()); strings.TrimSpace(text[end:]) != "" {
+		return end, errors.New("text follows the closing brace; remove it")
+	}
+	return 0, nil
 }

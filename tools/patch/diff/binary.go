@@ -48,5 +48,6 @@ func binaryLiteral(data []byte) string {
 	// Writes to a buffer cannot fail.
 	_, _ = w.Write(data)
 	_ = w.Close()
-	return (&gitdiff.BinaryFragment{Method: gitdiff.BinaryPatchLiteral, Size: int64(len(data)), RawData: packed.Bytes()}).String()
+	block := gitdiff.BinaryFragment{Method: gitdiff.BinaryPatchLiteral, Size: int64(len(data)), RawData: packed.Bytes()}
+	return block.String()
 }

@@ -14,7 +14,8 @@ func Carry(base, edited, onto *Blob) (*Blob, bool) {
 		return edited, true
 	case base.Equal(edited):
 		return onto, true
-	case base == nil || edited == nil || onto == nil || base.Mode == Symlink || edited.Mode == Symlink || onto.Mode == Symlink:
+	case base == nil || edited == nil || onto == nil,
+		base.Mode == Symlink || edited.Mode == Symlink || onto.Mode == Symlink:
 		return nil, false
 	}
 	from, ours, theirs := index(base.Data), index(edited.Data), index(onto.Data)
@@ -36,7 +37,8 @@ func Carry(base, edited, onto *Blob) (*Blob, bool) {
 			}
 		}
 		result = append(result, theirs.slice(done, e.From+shift)...)
-		if done = e.To + shift; len(added) > 0 && unterminated(result) || unterminated(added) && done < theirs.len() {
+		done = e.To + shift
+		if len(added) > 0 && unterminated(result) || unterminated(added) && done < theirs.len() {
 			return nil, false
 		}
 		result = append(result, added...)

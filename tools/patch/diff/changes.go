@@ -191,7 +191,9 @@ func (u *unit) leftOut() string {
 		note(f.Path, !f.Create && f.From == "", !f.Delete)
 	}
 	// A rename accounts for a file that is gone, and so does taking a file out.
-	accounted := slices.ContainsFunc(u.changes, func(c Change) bool { return c.From != "" || c.Old == nil && c.New == nil })
+	accounted := slices.ContainsFunc(u.changes, func(c Change) bool {
+		return c.From != "" || c.Old == nil && c.New == nil
+	})
 	for _, path := range paths {
 		named := slices.ContainsFunc(u.changes, func(c Change) bool { return c.Path == cmp.Or(u.moved[path], path) })
 		if !named && (remains[path] || existed[path] && !accounted) {

@@ -60,9 +60,11 @@ func (p *Patch) diffstat() string {
 			fmt.Fprintf(&modes, " mode change %o => %o %s\n", f.OldMode, f.NewMode, r.name)
 		}
 		r.added, r.removed = f.Count()
-		rows, added, removed = append(rows, r), added+r.added, removed+r.removed
+		rows = append(rows, r)
+		added, removed = added+r.added, removed+r.removed
 		nameWidth, most = max(nameWidth, len(r.name)), max(most, r.added+r.removed)
-		if numberWidth = max(numberWidth, len(strconv.Itoa(most))); f.Binary {
+		numberWidth = max(numberWidth, len(strconv.Itoa(most)))
+		if f.Binary {
 			numberWidth = max(numberWidth, len("Bin"))
 		}
 	}
@@ -79,7 +81,8 @@ func (p *Patch) diffstat() string {
 		if r.binary {
 			number = "Bin"
 		}
-		line := fmt.Sprintf(" %-*s | %*s %s", nameWidth, shorten(r.name, nameWidth), numberWidth, number, graph(r.added, r.removed, graphWidth, most))
+		bar := graph(r.added, r.removed, graphWidth, most)
+		line := fmt.Sprintf(" %-*s | %*s %s", nameWidth, shorten(r.name, nameWidth), numberWidth, number, bar)
 		b.WriteString(strings.TrimRight(line, " ") + "\n")
 	}
 	fmt.Fprintf(&b, " %s changed", plural(len(rows), "file"))

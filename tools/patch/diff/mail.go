@@ -42,7 +42,8 @@ func decodeMails(name, text string) (string, error) {
 	for _, message := range splitMails(text) {
 		plain, err := decodeMail(message)
 		if err != nil {
-			return "", &SyntaxError{name, line, fmt.Sprintf("this mail cannot be decoded: %v; save it again, whole", err)}
+			reason := fmt.Sprintf("this mail cannot be decoded: %v; save it again, whole", err)
+			return "", &SyntaxError{name, line, reason}
 		}
 		b.WriteString(plain)
 		line += strings.Count(message, "\n")
@@ -109,7 +110,7 @@ func decodeMail(message string) (string, error) {
 	}
 	header = contentFields.ReplaceAllString(header, "")
 	if _, params, _ := mime.ParseMediaType(parsed.Header.Get("Content-Type")); params["charset"] != "" {
-		header += "Content-Type: " + mime.FormatMediaType("text/plain", map[string]string{"charset": params["charset"]}) + "\n"
+		header += "Content-Type: text/plain; charset=" + params["charset"] + "\n"
 	}
 	return header + "\n" + body, nil
 }

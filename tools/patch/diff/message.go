@@ -48,7 +48,8 @@ func (p *Patch) Message() Message {
 		if field == nil {
 			break
 		}
-		if text = text[len(field[0]):]; !m.take(strings.ToLower(field[1]), field[2], &rest) {
+		text = text[len(field[0]):]
+		if !m.take(strings.ToLower(field[1]), field[2], &rest) {
 			rest.WriteString(field[0])
 		}
 	}

@@ -50,7 +50,8 @@ func splitNames(both string) (oldName, newName string) {
 	if quoted, err := strconv.QuotedPrefix(both); err == nil && both[0] == '"' {
 		return unquote(quoted), unquote(strings.TrimSpace(both[len(quoted):]))
 	}
-	if half := len(both) / 2; len(both)%2 == 1 && both[half] == ' ' && path.Base(both[:half]) == path.Base(both[half+1:]) {
+	half := len(both) / 2
+	if len(both)%2 == 1 && both[half] == ' ' && path.Base(both[:half]) == path.Base(both[half+1:]) {
 		return both[:half], both[half+1:]
 	}
 	oldName, newName, _ = strings.Cut(both, " ")
@@ -143,7 +144,8 @@ func (at Placement) resolve(name string) (string, error) {
 	for range at.Strip {
 		_, after, ok := strings.Cut(rest, "/")
 		if !ok {
-			return "", fmt.Errorf("%q has too few folders for -p%d; give the patch its level in the series, such as -p0", name, at.Strip)
+			return "", fmt.Errorf("%q has too few folders for -p%d; give the patch its level in the series, such as -p0",
+				name, at.Strip)
 		}
 		rest = strings.TrimLeft(after, "/")
 	}
@@ -177,7 +179,8 @@ func CheckPath(name string) error {
 	}
 	for part := range strings.SplitSeq(name, "/") {
 		// Windows ignores trailing dots and spaces, and macOS ignores case.
-		if part = strings.TrimRight(part, ". "); strings.EqualFold(part, ".git") || strings.EqualFold(part, ".crpatch") {
+		part = strings.TrimRight(part, ". ")
+		if strings.EqualFold(part, ".git") || strings.EqualFold(part, ".crpatch") {
 			return fmt.Errorf("refused: %q lies in %s", name, part)
 		}
 	}

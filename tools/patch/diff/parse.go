@@ -1,6 +1,7 @@
 package diff
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -28,7 +29,7 @@ func Parse(name string, data []byte, at Placement) (*Patch, error) {
 	}
 	p := &Patch{Name: name, at: at, raw: data, crlf: allCRLF(saved)}
 	err = p.read(terminated(text))
-	if fault, ok := err.(*SyntaxError); ok && text != saved {
+	if fault, ok := errors.AsType[*SyntaxError](err); ok && text != saved {
 		fault.Reason += " (the lines are counted in the decoded mail)"
 	}
 	if err != nil {

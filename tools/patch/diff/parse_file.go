@@ -41,7 +41,8 @@ func (s *scanner) file() (*File, error) {
 	}
 	changesAnyway := f.git && (f.Binary || f.Create || f.Delete || f.From != "" || f.OldMode != f.NewMode)
 	if len(f.Hunks) == 0 && (named && !f.Binary || !changesAnyway) {
-		return nil, s.errorf(s.number, "the diff of %s has no hunk; was the patch cut short, or its lines wrapped?", f.Path)
+		return nil, s.errorf(s.number,
+			"the diff of %s has no hunk; was the patch cut short, or its lines wrapped?", f.Path)
 	}
 	if !s.patch.at.Reverse {
 		return f, nil
@@ -164,7 +165,8 @@ func (s *scanner) body(f *File, addedCR bool) error {
 			return err
 		}
 		if f.Create && h.OldLines > 0 || f.Delete && h.NewLines > 0 {
-			return s.errorf(h.Line, "the header says that %s is created or deleted, but this hunk has lines on both sides", f.Path)
+			return s.errorf(h.Line,
+				"the header says that %s is created or deleted, but this hunk has lines on both sides", f.Path)
 		}
 		h.objC = strings.HasSuffix(f.Path, ".m") || strings.HasSuffix(f.Path, ".mm")
 		f.Hunks = append(f.Hunks, h)

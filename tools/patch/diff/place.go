@@ -160,7 +160,8 @@ func (t *text) candidates(h *Hunk, floor int) []int {
 	if len(h.Old) == 0 {
 		return nil
 	}
-	if t.scans++; t.scans > maxScans {
+	t.scans++
+	if t.scans > maxScans {
 		return t.lookUp(h, floor)
 	}
 	var lines []int

@@ -113,7 +113,7 @@ func (s *scanner) diffGoesOn() bool {
 	ahead := *s
 	for range 6 {
 		ahead.next()
-		if ahead.atAny("@@ ", "index ", "old mode ", "new file mode ", "deleted file mode ", "rename from ", "copy from ") {
+		if ahead.atAny("@@ ", "index ", "old mode ", "new file ", "deleted file ", "rename from ", "copy from ") {
 			return true
 		}
 		if ahead.line == "---\n" || ahead.line == "\n" && !ahead.peek().at("@@ ") {

@@ -13,7 +13,8 @@ func Restate(diffs []*File, at Placement) (string, error) {
 	var b strings.Builder
 	for _, f := range diffs {
 		if f.otherPath != "" {
-			return "", fmt.Errorf("names both %s and %s in the diff at line %d; give it one name", f.otherPath, f.Path, f.Line)
+			return "", fmt.Errorf("names both %s and %s in the diff at line %d; give it one name",
+				f.otherPath, f.Path, f.Line)
 		}
 		moved := *f
 		var err error

@@ -112,7 +112,8 @@ func (p *Patch) assemble(sections []section, changes []Change) ([]byte, error) {
 	}
 	for _, u := range result.units(changes, nil) {
 		if _, ok := u.try(); !ok {
-			return nil, fmt.Errorf("cannot write %s: its diff of %s would not give the wanted content", p.Name, u.changes[0].Path)
+			return nil, fmt.Errorf("cannot write %s: its diff of %s would not give the wanted content",
+				p.Name, u.changes[0].Path)
 		}
 	}
 	if !hasDiffstat(p.Header) || len(commitsOf(p.Files)) > 1 || result.diffstat() == p.diffstat() {
@@ -198,7 +199,8 @@ func (f *File) headWithIDs(before, after *Blob) string {
 	if f.NewID == "" {
 		return f.head
 	}
-	return indexLine.ReplaceAllLiteralString(f.head, "index "+blobID(before, len(f.OldID))+".."+blobID(after, len(f.NewID)))
+	ids := blobID(before, len(f.OldID)) + ".." + blobID(after, len(f.NewID))
+	return indexLine.ReplaceAllLiteralString(f.head, "index "+ids)
 }
 
 // write returns the diff for a change, keeping what it can of the old one.
@@ -211,7 +213,8 @@ func (s Style) write(c Change, old *File) string {
 	case bytes.Equal(c.Old.Bytes(), c.New.Bytes()):
 		return s.head(c, false, false)
 	case isBinary(c.Old) || isBinary(c.New):
-		return s.head(c, false, true) + "GIT binary patch\n" + binaryLiteral(c.New.Bytes()) + binaryLiteral(c.Old.Bytes())
+		blocks := binaryLiteral(c.New.Bytes()) + binaryLiteral(c.Old.Bytes())
+		return s.head(c, false, true) + "GIT binary patch\n" + blocks
 	}
 	before := index(c.Old.Bytes())
 	spots := makeHunks(before, index(c.New.Bytes()))

@@ -22,7 +22,8 @@ func makeHunks(before, after *text) []spot {
 		write := func(op byte, t *text, from, to int) {
 			for i := from; i < to; i++ {
 				body.WriteByte(op)
-				if body.Write(t.line(i)); unterminated(t.line(i)) {
+				body.Write(t.line(i))
+				if unterminated(t.line(i)) {
 					body.WriteString("\n\\ No newline at end of file\n")
 				}
 			}
@@ -40,7 +41,8 @@ func makeHunks(before, after *text) []spot {
 		write(' ', before, done, end)
 		h.body = body.String()
 		h.fill()
-		spots, edits = append(spots, spot{hunk: h, line: start}), edits[n:]
+		spots = append(spots, spot{hunk: h, line: start})
+		edits = edits[n:]
 	}
 	return spots
 }

@@ -77,7 +77,8 @@ func parseCEF(text string) (*syntax.ListExpr, error) {
 }
 
 func cefError(line int32, reason string) error {
-	return fmt.Errorf("%s:%d: %s; the file must be a plain list, patches = [{'name': '...'}, ...]", cefList, line, reason)
+	return fmt.Errorf("%s:%d: %s; the file must be a plain list, patches = [{'name': '...'}, ...]",
+		cefList, line, reason)
 }
 
 func cefEntry(expr syntax.Expr, in *list) (*Entry, error) {

@@ -56,5 +56,6 @@ func (l *loader) electronFolder(patchDir string) (string, error) {
 			return rest, nil
 		}
 	}
-	return "", fmt.Errorf("%s names %q, but no such folder with a %s file lies beside it", electronConfig, patchDir, electronList)
+	return "", fmt.Errorf("%s names %q, but no such folder with a %s file lies beside it",
+		electronConfig, patchDir, electronList)
 }

@@ -118,7 +118,8 @@ func (flat *Flat) Save(dir string) error {
 		}
 		old[name], err = os.ReadFile(filepath.Join(dir, name))
 		if want, ours := flat.files[name]; err != nil || !ours || !bytes.Equal(old[name], want) {
-			return fmt.Errorf("%s has its own %s, so nothing was written; remove that folder, or name another", dir, name)
+			return fmt.Errorf("%s has its own %s, so nothing was written; remove that folder, or name another",
+				dir, name)
 		}
 	}
 	var writes []journal.Write

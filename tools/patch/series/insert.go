@@ -1,28 +1,15 @@
 package series
 
 import (
+	"errors"
 	"fmt"
-	"os"
 	"path"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
-	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 )
-
-// Start makes dir an empty quilt series, unless it holds something.
-func Start(dir string) error {
-	if entries, _ := os.ReadDir(dir); len(entries) > 0 {
-		return nil
-	}
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return nil
-	}
-	return safefile.Write(filepath.Join(dir, "series"), nil)
-}
 
 // Insert adds a patch with no diffs before index i, and returns it. Its name
 // and header follow the layout's and its neighbours' custom. The name may be
@@ -40,14 +27,15 @@ func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Ent
 	if !isPatch(name) {
 		name += ".patch"
 	}
-	if err := diff.CheckPath(name); err != nil || name == ".patch" || strings.ContainsAny(name, " \t#'\"") || name[0] == '-' || name[0] == '.' {
+	if diff.CheckPath(name) != nil || strings.ContainsAny(name, " \t#'\"") || name[0] == '-' || name[0] == '.' {
 		return nil, fmt.Errorf("%q cannot name a patch; use letters, digits, '-', '_' and '/'", name)
 	}
 	var err error
 	switch s.Layout {
 	case Brave:
 		if repoOf == "" {
-			return nil, fmt.Errorf("this layout has one patch for each file, and no others; use 'crpatch edit FILE', then 'crpatch refresh'")
+			return nil, errors.New("this layout has one patch for each file, and no others; " +
+				"use 'crpatch edit FILE', then 'crpatch refresh'")
 		}
 		e.Dir = s.Repo(repoOf)
 		e.File = path.Join(e.Dir, braveName(strings.TrimPrefix(repoOf, e.Dir+"/")))
@@ -70,7 +58,8 @@ func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Ent
 	if e.Name == "" {
 		e.Name = e.File
 	}
-	if slices.ContainsFunc(s.Entries, func(other *Entry) bool { return strings.EqualFold(other.File, e.File) }) || slices.Contains(s.Unlisted, e.File) {
+	sameName := func(other *Entry) bool { return strings.EqualFold(other.File, e.File) }
+	if slices.ContainsFunc(s.Entries, sameName) || slices.Contains(s.Unlisted, e.File) {
 		return nil, fmt.Errorf("%s exists already; choose another name", e.File)
 	}
 	model := s.model(i)
@@ -139,7 +128,8 @@ func (s *Series) slug(subject string) string {
 }
 
 func (s *Series) sortedIndex(file string) int {
-	if i := slices.IndexFunc(s.Entries, func(e *Entry) bool { return !e.IsSrc() && byNumber(e.File, file) > 0 }); i >= 0 {
+	sortsAfter := func(e *Entry) bool { return !e.IsSrc() && byNumber(e.File, file) > 0 }
+	if i := slices.IndexFunc(s.Entries, sortsAfter); i >= 0 {
 		return i
 	}
 	return len(s.Entries)
@@ -154,7 +144,8 @@ func (s *Series) numbered(i int, name string) (string, error) {
 		}
 	}
 	if s.sortedIndex(name) != i {
-		return "", fmt.Errorf("this folder has no list, so names give the order, and %q would not sort at that place; choose a name that does", name)
+		return "", fmt.Errorf("this folder has no list, so names give the order, and %q would not sort at that place; "+
+			"choose a name that does", name)
 	}
 	return name, nil
 }

@@ -47,7 +47,8 @@ func (l *loader) openList(file, folder, repo string) (*list, string, error) {
 	saved := textfile.Text(data)
 	text := textfile.LF(saved)
 	if strings.ContainsAny(strings.TrimRight(text, " \t\r\n"), "\x00\r") {
-		return nil, "", fmt.Errorf("%s holds NUL bytes or lines that end in a lone CR; save it as UTF-8 with LF or CRLF", file)
+		return nil, "", fmt.Errorf("%s holds NUL bytes or lines that end in a lone CR; save it as UTF-8 with LF or CRLF",
+			file)
 	}
 	list := &list{file: file, folder: folder, repo: repo, crlf: text != saved}
 	l.lists = append(l.lists, list)

@@ -87,7 +87,8 @@ func findList(fsys fs.FS) string {
 
 func isListFile(name string) bool {
 	name = strings.TrimSuffix(strings.ToLower(name), ".txt")
-	for _, suffix := range []string{"patches_list", "patches-list", "patches.list", "patch_list", "patch-list", "patchlist"} {
+	suffixes := []string{"patches_list", "patches-list", "patches.list", "patch_list", "patch-list", "patchlist"}
+	for _, suffix := range suffixes {
 		if strings.HasSuffix(name, suffix) {
 			return true
 		}
@@ -146,7 +147,7 @@ func load(fsys fs.FS, listFile string) (*Series, error) {
 	return l.Series, nil
 }
 
-// read returns a file of the series, and remembers it for Save.
+// read returns a file of the series, and remembers it for a save.
 func (l *loader) read(name string) ([]byte, error) {
 	f, err := l.fsys.Open(name)
 	if err != nil {

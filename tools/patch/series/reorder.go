@@ -11,7 +11,9 @@ import (
 // files stay first.
 func (s *Series) Reorder(order []*Entry) error {
 	order = slices.DeleteFunc(slices.Clone(order), (*Entry).IsSrc)
-	slices.SortStableFunc(order, func(a, b *Entry) int { return slices.Index(s.lists, a.list) - slices.Index(s.lists, b.list) })
+	slices.SortStableFunc(order, func(a, b *Entry) int {
+		return slices.Index(s.lists, a.list) - slices.Index(s.lists, b.list)
+	})
 	// places maps each entry to the one that takes its place.
 	places := map[*Entry]*Entry{}
 	for _, e := range s.Entries {

@@ -14,7 +14,7 @@ import (
 	"pagelength/tools/patch/diff"
 )
 
-// Remove takes a patch off the list. Save deletes its file.
+// Remove takes a patch off the list. A save deletes its file.
 func (s *Series) Remove(e *Entry) {
 	s.Entries = slices.DeleteFunc(slices.Clone(s.Entries), func(other *Entry) bool { return other == e })
 	if e.list != nil {
@@ -72,7 +72,7 @@ func (s *Series) Executables() map[string]bool {
 	return executable
 }
 
-// Changes returns what Save would write, with nil for a file to delete.
+// Changes returns what a save would write, with nil for a file to delete.
 func (s *Series) Changes() map[string][]byte {
 	files, changes := s.Files(), map[string][]byte{}
 	executable := s.Executables()
@@ -89,18 +89,6 @@ func (s *Series) Changes() map[string][]byte {
 	return changes
 }
 
-// Replaced returns the present content of the files that Save would overwrite
-// or delete.
-func (s *Series) Replaced() map[string][]byte {
-	old := map[string][]byte{}
-	for name := range s.Changes() {
-		if data, ok := s.stored[name]; ok {
-			old[name] = data
-		}
-	}
-	return old
-}
-
 // Writes settles the series, and returns all of its files for a journal. Those
 // that need no change are among them, so that the journal checks them too.
 func (s *Series) Writes() ([]journal.Write, error) {
@@ -110,17 +98,12 @@ func (s *Series) Writes() ([]journal.Write, error) {
 	if _, err := s.Settle(); err != nil {
 		return nil, err
 	}
-	return s.writes(s.Dir, s.stored), nil
-}
-
-// writes returns what turns the old files in dir into the series.
-func (s *Series) writes(dir string, old map[string][]byte) []journal.Write {
 	files, executable := s.Files(), s.Executables()
-	names := slices.AppendSeq(slices.Collect(maps.Keys(files)), maps.Keys(old))
+	names := slices.AppendSeq(slices.Collect(maps.Keys(files)), maps.Keys(s.stored))
 	slices.Sort(names)
 	var writes []journal.Write
 	for _, name := range slices.Compact(names) {
-		w := journal.Write{Path: filepath.Join(dir, filepath.FromSlash(name)), Old: old[name], Within: dir}
+		w := journal.Write{Path: filepath.Join(s.Dir, filepath.FromSlash(name)), Old: s.stored[name], Within: s.Dir}
 		if data, stays := files[name]; stays {
 			w.New = append([]byte{}, data...)
 		}
@@ -131,11 +114,11 @@ func (s *Series) writes(dir string, old map[string][]byte) []journal.Write {
 		}
 		// The folder src stays when its last file goes, to take the next new file.
 		if src := s.Src(); src != nil && strings.HasPrefix(name, src.File+"/") {
-			w.Within = filepath.Join(dir, filepath.FromSlash(src.File))
+			w.Within = filepath.Join(s.Dir, filepath.FromSlash(src.File))
 		}
 		writes = append(writes, w)
 	}
-	return writes
+	return writes, nil
 }
 
 // SaveTo writes the changes through the journal of the series' folder. It fails,
@@ -151,28 +134,6 @@ func (s *Series) SaveTo(j *journal.Journal) (*journal.Result, error) {
 	}
 	s.stored, s.executable = s.Files(), s.Executables()
 	return result, nil
-}
-
-// Save is [Series.SaveTo] for a caller that holds no journal. It keeps no copies.
-func (s *Series) Save() error {
-	j, err := journal.Open(s.Dir, journal.Options{})
-	if err != nil {
-		return err
-	}
-	defer j.Close()
-	_, err = s.SaveTo(j)
-	return err
-}
-
-// CopyTo writes the whole series into a folder that has none of its files.
-func (s *Series) CopyTo(dir string) error {
-	j, err := journal.Open(dir, journal.Options{})
-	if err != nil {
-		return err
-	}
-	defer j.Close()
-	_, err = j.Commit(s.writes(dir, nil))
-	return err
 }
 
 // Lock opens the journal of the series that [Load] finds at name, which need

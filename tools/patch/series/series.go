@@ -2,7 +2,7 @@
 // in, and writes them back in the same layout.
 //
 // To change a series, set an entry's Data or call [Series.Insert] or
-// [Series.Remove], then call [Series.Save]. Files that need no change keep
+// [Series.Remove], then call [Series.SaveTo]. Files that need no change keep
 // their bytes, and so do the comments and other lines of a list.
 package series
 
@@ -91,7 +91,8 @@ func (s *Series) Find(name string) (int, error) {
 			return i, nil
 		}
 		bare := strings.TrimSuffix(e.Name, path.Ext(e.Name))
-		if strings.HasSuffix("/"+e.Name, "/"+name) || strings.HasSuffix("/"+bare, "/"+name) || strings.HasSuffix(name, "/"+e.File) {
+		endsInName := strings.HasSuffix("/"+e.Name, "/"+name) || strings.HasSuffix("/"+bare, "/"+name)
+		if endsInName || strings.HasSuffix(name, "/"+e.File) {
 			matches, found = append(matches, e.Name), i
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 )
 
@@ -28,6 +29,16 @@ func write(t *testing.T, files map[string]string) string {
 		t.Fatal(err)
 	}
 	return dir
+}
+
+func save(s *Series) error {
+	j, err := Lock(s.Dir, journal.Options{})
+	if err != nil {
+		return err
+	}
+	defer j.Close()
+	_, err = s.SaveTo(j)
+	return err
 }
 
 func mustLoad(t *testing.T, dir string) *Series {
@@ -100,7 +111,7 @@ func TestLayouts(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if err := s.Save(); err != nil {
+			if err := save(s); err != nil {
 				t.Fatal(err)
 			}
 			if data, _ := os.ReadFile(filepath.Join(dir, c.list)); !strings.Contains(string(data), c.listed) {
@@ -110,7 +121,7 @@ func TestLayouts(t *testing.T) {
 				t.Errorf("saved %q, and loaded %q", describe(s), describe(again))
 			}
 			s.Remove(e)
-			if err := s.Save(); err != nil {
+			if err := save(s); err != nil {
 				t.Fatal(err)
 			}
 			if again := mustLoad(t, s.Dir); fmt.Sprint(again.Files()) != fmt.Sprint(original) || len(again.Unlisted) > 0 {
@@ -171,7 +182,7 @@ func TestSaveKeepsAnEditMadeMeanwhile(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(s.Dir, "a"), []byte("mine"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if err := s.Save(); err == nil || string(mustLoad(t, s.Dir).Entries[0].Data) != "mine" {
+	if err := save(s); err == nil || string(mustLoad(t, s.Dir).Entries[0].Data) != "mine" {
 		t.Errorf("the edit was overwritten: %v", err)
 	}
 }

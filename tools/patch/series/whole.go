@@ -88,7 +88,7 @@ func srcData(files map[string]*diff.Blob) []byte {
 // at the start of the series, and returns those patches. Such a diff arises
 // when upstream adds a file of the same name, and ours becomes a change to it.
 //
-// [Series.Save] settles the series. Whoever else writes out [Series.Files] or
+// [Series.Writes] settles the series. Whoever else writes out [Series.Files] or
 // [Series.Changes] after changing the entry must call Settle first.
 func (s *Series) Settle() ([]*Entry, error) {
 	src := s.Src()
@@ -112,7 +112,7 @@ func (s *Series) Settle() ([]*Entry, error) {
 	for _, name := range slices.Sorted(maps.Keys(strays)) {
 		e, err := s.insertStray(name, strays[name])
 		if err != nil {
-			return nil, fmt.Errorf("%s cannot hold the change to %s, and neither can a new patch: %w", SrcName, name, err)
+			return nil, fmt.Errorf("%s cannot hold the change to %s, nor can a new patch: %w", SrcName, name, err)
 		}
 		added = append(added, e)
 	}
@@ -189,8 +189,9 @@ func (l *loader) wholeFiles() error {
 		if err != nil {
 			return err
 		}
-		if size += len(file.Data); size > diff.MaxSize/2 {
-			return fmt.Errorf("%s holds more than %d MiB; keep only the series' own files there", folder, diff.MaxSize>>21)
+		size += len(file.Data)
+		if size > diff.MaxSize/2 {
+			return fmt.Errorf("%s holds more than %d MiB; keep only source files there", folder, diff.MaxSize>>21)
 		}
 		files[strings.TrimPrefix(name, folder+"/")] = file
 	}

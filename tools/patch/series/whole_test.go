@@ -66,7 +66,7 @@ func TestSaveWritesWholeFilesAndMovesOtherDiffsToAPatch(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := s.Save(); err != nil {
+	if err := save(s); err != nil {
 		t.Fatal(err)
 	}
 	again := mustLoad(t, dir)

@@ -59,22 +59,14 @@ func Parse(name string, data []byte, host map[string]any) (*File, error) {
 		return nil, fmt.Errorf("%s is larger than %d MiB", name, maxSize>>20)
 	}
 	f := &File{path: name, assigned: map[string]any{}, host: host}
-	p := &parser{text: string(data)}
-	p.lookUp = func(name string, _ int) any {
+	var lookUp evaluator = func(name string, _ int) (any, error) {
 		if value, ok := f.section("vars")[name]; ok {
-			return value
+			return value, nil
 		}
 		// Within vars itself, as gclient does, leave the name for later.
-		return "{" + name + "}"
+		return "{" + name + "}", nil
 	}
-	err := p.parse(func() {
-		for p.token != "" {
-			name := p.next()
-			p.expect("=")
-			f.assigned[name] = p.expression()
-		}
-	})
-	if err != nil {
+	if err := lookUp.assign(string(data), f.assigned); err != nil {
 		return nil, fmt.Errorf("%s: %w", f.path, err)
 	}
 	return f, nil
@@ -162,7 +154,7 @@ func (f *File) holds(key string, entry map[string]any) (bool, error) {
 	if !ok {
 		return true, nil
 	}
-	value, err := f.evaluate(condition, 0)
+	value, err := evaluator(f.variable).expression(condition, 0)
 	if err != nil {
 		return false, fmt.Errorf("%s: the condition of %s: %w", f.path, key, err)
 	}
@@ -194,35 +186,26 @@ func (f *File) text(dict map[string]any, key string) string {
 	})
 }
 
-// evaluate gives a condition's value. A variable's string is a condition too.
-func (f *File) evaluate(condition string, depth int) (value any, err error) {
-	p := &parser{text: condition, depth: depth}
-	p.lookUp = func(name string, depth int) any {
-		if value, ok := f.host[name]; ok {
-			return value
-		}
-		value, declared := f.section("vars")[name]
-		if !declared && strings.HasPrefix(name, "checkout_") {
-			return false
-		} else if !declared {
-			// As in gclient, a bare word such as 'default' stands for itself.
-			return name
-		}
-		text, isText := value.(string)
-		if !isText {
-			return value
-		}
-		inner, err := f.evaluate(text, depth)
-		if errors.Is(err, errTooDeep) {
-			p.fail("%w", errTooDeep)
-		} else if err != nil {
-			return text
-		}
-		return inner
+// variable gives the value of a name in a condition. A variable's string is a
+// condition too.
+func (f *File) variable(name string, depth int) (any, error) {
+	if value, ok := f.host[name]; ok {
+		return value, nil
 	}
-	err = p.parse(func() {
-		value = p.expression()
-		p.expect("")
-	})
-	return value, err
+	value, declared := f.section("vars")[name]
+	if !declared && strings.HasPrefix(name, "checkout_") {
+		return false, nil
+	} else if !declared {
+		// As in gclient, a bare word such as 'default' stands for itself.
+		return name, nil
+	}
+	text, isText := value.(string)
+	if !isText {
+		return value, nil
+	}
+	inner, err := evaluator(f.variable).expression(text, depth)
+	if err != nil && !errors.Is(err, errTooDeep) {
+		return text, nil
+	}
+	return inner, err
 }

@@ -61,9 +61,10 @@ func TestGet(t *testing.T) {
 
 func TestBadFilesNameTheLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"a = 1\nb = {'c' 1}":                 "DEPS: line 2:",
-		"a = [":                              "not a value",
-		"a = " + strings.Repeat("[", 10_000): "nested too deeply",
+		"a = 1\nb = {'c' 1}": "DEPS: line 2:",
+		"a = [":              "DEPS: line 1:",
+		"a = " + strings.Repeat("[", 70) + strings.Repeat("]", 70): "nested too deeply",
+		"b = " + strings.Repeat("[", 10_000):                       "DEPS: line 1:",
 	} {
 		_, err := load(t, text)
 		sourcetest.Fails(t, err, want)

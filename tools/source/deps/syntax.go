@@ -3,181 +3,179 @@ package deps
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"regexp"
-	"strconv"
 	"strings"
-	"unicode"
+
+	"go.starlark.net/syntax"
 )
 
+// maxDepth bounds the nesting of values, and of variables that name each other.
 const maxDepth = 64
-
-// parser evaluates the part of Python that DEPS files and their conditions use.
-// Its values are string, bool, int, nil, []any and map[string]any.
-//
-// Starlark's parser cannot serve: Chromium's DEPS joins strings by writing them side by side.
-type parser struct {
-	text string
-	pos  int
-	// token is the next one, or "" at the end.
-	token string
-	depth int
-	// lookUp gives the value of Var('name'), or of a bare name in a condition.
-	lookUp func(name string, depth int) any
-}
-
-// syntaxError unwinds the parser, and never leaves the package.
-type syntaxError struct{ error }
-
-var (
-	blank = regexp.MustCompile(`^(?:\s|#[^\n]*|\\\n)*`)
-	token = regexp.MustCompile(`^(?s:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*"|\w+|[=!]=|.)`)
-)
-
-// parse runs body over the text, and returns the failure with its line.
-func (p *parser) parse(body func()) (err error) {
-	defer func() {
-		if failure := recover(); failure != nil {
-			syntax, ok := failure.(syntaxError)
-			if !ok {
-				panic(failure)
-			}
-			err = fmt.Errorf("line %d: %w", 1+strings.Count(p.text[:p.pos], "\n"), syntax.error)
-		}
-	}()
-	p.next()
-	body()
-	return nil
-}
-
-func (p *parser) fail(format string, args ...any) { panic(syntaxError{fmt.Errorf(format, args...)}) }
-
-func (p *parser) next() string {
-	taken := p.token
-	p.pos += len(blank.FindString(p.text[p.pos:]))
-	p.token = token.FindString(p.text[p.pos:])
-	p.pos += len(p.token)
-	return taken
-}
-
-func (p *parser) accept(want string) bool {
-	if p.token != want {
-		return false
-	}
-	p.next()
-	return true
-}
-
-func (p *parser) expect(want string) {
-	if !p.accept(want) {
-		p.fail("found %q, not %q", p.token, want)
-	}
-}
-
-func truth(value any) bool { return value != nil && value != false && value != "" && value != 0 }
-
-func (p *parser) expression() any {
-	value := p.conjunction()
-	for p.accept("or") {
-		if right := p.conjunction(); !truth(value) {
-			value = right
-		}
-	}
-	return value
-}
-
-func (p *parser) conjunction() any {
-	value := p.comparison()
-	for p.accept("and") {
-		if right := p.comparison(); truth(value) {
-			value = right
-		}
-	}
-	return value
-}
 
 var errTooDeep = errors.New("nested too deeply")
 
-func (p *parser) comparison() any {
-	if p.depth++; p.depth > maxDepth {
-		p.fail("%w", errTooDeep)
+// python has the options that let Starlark's parser read DEPS files.
+var python = new(syntax.FileOptions)
+
+// lexeme matches a comment or a string, with the space that follows it.
+var lexeme = regexp.MustCompile(`(#.*|'(?:[^'\\\n]|\\(?s:.))*'|"(?:[^"\\\n]|\\(?s:.))*")(\s*)`)
+
+// joinStrings puts a plus between strings that stand side by side. Python joins
+// those, as Chromium's DEPS expects, and Starlark does not.
+func joinStrings(text string) string {
+	var b strings.Builder
+	done, afterString := 0, false
+	for _, at := range lexeme.FindAllStringIndex(text, -1) {
+		afterString = afterString && at[0] == done
+		isString := text[at[0]] != '#'
+		b.WriteString(text[done:at[0]])
+		if isString && afterString {
+			b.WriteByte('+')
+		}
+		b.WriteString(text[at[0]:at[1]])
+		done, afterString = at[1], afterString || isString
 	}
-	defer func() { p.depth-- }()
-	if p.accept("not") {
-		return !truth(p.comparison())
-	}
-	value := p.sum()
-	if operator := p.token; p.accept("==") || p.accept("!=") {
-		return (fmt.Sprintf("%#v", value) == fmt.Sprintf("%#v", p.sum())) == (operator == "==")
-	}
-	return value
+	return b.String() + text[done:]
 }
 
-func (p *parser) sum() any {
-	value := p.atom()
-	for p.accept("+") {
-		value = fmt.Sprint(value) + fmt.Sprint(p.atom())
+// lineError puts the line of a syntax error before its reason.
+func lineError(err error) error {
+	if fault, ok := errors.AsType[syntax.Error](err); ok {
+		return fmt.Errorf("line %d: %s", fault.Pos.Line, fault.Msg)
 	}
-	return value
+	return err
 }
 
-func (p *parser) atString() bool {
-	return len(p.token) > 1 && (p.token[0] == '\'' || p.token[0] == '"')
-}
+// An evaluator gives the value of Var('name'), or of a bare name. It evaluates
+// the part of Python that DEPS files and their conditions use, whose values are
+// string, bool, int, nil, []any and map[string]any.
+type evaluator func(name string, depth int) (any, error)
 
-var unescape = strings.NewReplacer(`\\`, `\`, `\'`, `'`, `\"`, `"`, "\\\n", "")
-
-func (p *parser) atom() any {
-	if p.atString() {
-		var text string
-		for p.atString() {
-			literal := p.next()
-			text += unescape.Replace(literal[1 : len(literal)-1])
-		}
-		return text
+// assign evaluates the statements "name = value" of a file into assigned.
+func (lookUp evaluator) assign(text string, assigned map[string]any) error {
+	file, err := python.Parse("", joinStrings(text), 0)
+	if err != nil {
+		return lineError(err)
 	}
-	switch word := p.next(); word {
-	case "True", "False":
-		return word == "True"
-	case "None":
-		return nil
-	case "Var", "Str":
-		p.expect("(")
-		argument := p.expression()
-		p.expect(")")
-		if word == "Var" {
-			return p.lookUp(fmt.Sprint(argument), p.depth)
+	for _, statement := range file.Stmts {
+		assignment, ok := statement.(*syntax.AssignStmt)
+		if !ok || assignment.Op != syntax.EQ {
+			return unsupported(statement)
 		}
-		return argument
-	case "{":
-		dict := map[string]any{}
-		p.items("}", func() {
-			key := fmt.Sprint(p.expression())
-			p.expect(":")
-			dict[key] = p.expression()
-		})
-		return dict
-	case "[", "(":
-		var list []any
-		p.items(map[string]string{"[": "]", "(": ")"}[word], func() { list = append(list, p.expression()) })
-		if word == "(" && len(list) == 1 {
-			return list[0]
+		name, ok := assignment.LHS.(*syntax.Ident)
+		if !ok {
+			return unsupported(statement)
 		}
-		return list
-	default:
-		if number, err := strconv.Atoi(word); err == nil {
-			return number
-		}
-		if strings.TrimFunc(word, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) }) == "" {
-			p.fail("found %q, not a value", word)
-		}
-		return p.lookUp(word, p.depth)
-	}
-}
-
-func (p *parser) items(end string, item func()) {
-	for !p.accept(end) {
-		if item(); p.token != end {
-			p.expect(",")
+		if assigned[name.Name], err = lookUp.value(assignment.RHS, 0); err != nil {
+			return err
 		}
 	}
+	return nil
 }
+
+func (lookUp evaluator) expression(text string, depth int) (any, error) {
+	expr, err := python.ParseExpr("", joinStrings(strings.TrimSpace(text)), 0)
+	if err != nil {
+		return nil, lineError(err)
+	}
+	return lookUp.value(expr, depth)
+}
+
+func unsupported(node syntax.Node) error {
+	return fmt.Errorf("line %d: this is more Python than a DEPS file may use", syntax.Start(node).Line)
+}
+
+var constants = map[string]any{"True": true, "False": false, "None": nil}
+
+func (lookUp evaluator) value(expr syntax.Expr, depth int) (any, error) {
+	if depth++; depth > maxDepth {
+		return nil, fmt.Errorf("line %d: %w", syntax.Start(expr).Line, errTooDeep)
+	}
+	switch e := expr.(type) {
+	case *syntax.Literal:
+		if number, ok := e.Value.(int64); ok {
+			return int(number), nil
+		}
+		return e.Value, nil
+	case *syntax.Ident:
+		if value, ok := constants[e.Name]; ok {
+			return value, nil
+		}
+		return lookUp(e.Name, depth)
+	case *syntax.ParenExpr:
+		return lookUp.value(e.X, depth)
+	case *syntax.ListExpr:
+		return lookUp.values(depth, e.List...)
+	case *syntax.TupleExpr:
+		return lookUp.values(depth, e.List...)
+	case *syntax.DictExpr:
+		return lookUp.dict(e, depth)
+	case *syntax.CallExpr:
+		return lookUp.call(e, depth)
+	case *syntax.BinaryExpr:
+		return lookUp.binary(e, depth)
+	case *syntax.UnaryExpr:
+		if e.Op == syntax.NOT {
+			value, err := lookUp.value(e.X, depth)
+			return !truth(value), err
+		}
+	}
+	return nil, unsupported(expr)
+}
+
+func (lookUp evaluator) values(depth int, exprs ...syntax.Expr) (values []any, err error) {
+	values = make([]any, len(exprs))
+	for i, expr := range exprs {
+		if values[i], err = lookUp.value(expr, depth); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+func (lookUp evaluator) dict(e *syntax.DictExpr, depth int) (any, error) {
+	dict := map[string]any{}
+	for _, element := range e.List {
+		entry := element.(*syntax.DictEntry)
+		pair, err := lookUp.values(depth, entry.Key, entry.Value)
+		if err != nil {
+			return nil, err
+		}
+		dict[fmt.Sprint(pair[0])] = pair[1]
+	}
+	return dict, nil
+}
+
+func (lookUp evaluator) call(e *syntax.CallExpr, depth int) (any, error) {
+	function, _ := e.Fn.(*syntax.Ident)
+	if function == nil || function.Name != "Var" && function.Name != "Str" || len(e.Args) != 1 {
+		return nil, unsupported(e)
+	}
+	argument, err := lookUp.value(e.Args[0], depth)
+	if err != nil || function.Name == "Str" {
+		return argument, err
+	}
+	return lookUp(fmt.Sprint(argument), depth)
+}
+
+func (lookUp evaluator) binary(e *syntax.BinaryExpr, depth int) (any, error) {
+	sides, err := lookUp.values(depth, e.X, e.Y)
+	if err != nil {
+		return nil, err
+	}
+	switch e.Op {
+	case syntax.PLUS:
+		return fmt.Sprint(sides[0]) + fmt.Sprint(sides[1]), nil
+	case syntax.EQL, syntax.NEQ:
+		return reflect.DeepEqual(sides[0], sides[1]) == (e.Op == syntax.EQL), nil
+	case syntax.AND, syntax.OR:
+		if truth(sides[0]) == (e.Op == syntax.OR) {
+			return sides[0], nil
+		}
+		return sides[1], nil
+	}
+	return nil, unsupported(e)
+}
+
+func truth(value any) bool { return value != nil && value != false && value != "" && value != 0 }
