@@ -18,6 +18,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,13 +26,12 @@ import (
 	"pagelength/tools/base/safefile"
 )
 
-const (
-	// projectMark is the file that makes a folder a project. All of a project's
-	// series and its pin share one journal, since a rebase changes them together.
-	projectMark = "chromium.version"
-	// ownPrefix starts the name of every file and folder that is crpatch's own.
-	ownPrefix = ".crpatch"
-)
+// ownPrefix starts the name of every file and folder that is crpatch's own.
+const ownPrefix = ".crpatch"
+
+// projectMarks are the files that make a folder a project. All of a project's
+// series and its pin share one journal, since a rebase changes them together.
+var projectMarks = []string{"chromium.version", "crpatch.json"}
 
 // Patience is how long a run waits for another to release a folder.
 var Patience = 30 * time.Second
@@ -65,6 +65,10 @@ type Journal struct {
 // held maps the roots that this process has locked to their journals.
 var held sync.Map
 
+// settled maps roots to the changes that [Settle] has completed in this process,
+// until the next [Open] reports them as its own.
+var settled sync.Map
+
 // Open locks the project that holds dir, or else dir itself, which it makes if
 // need be. It completes the change of a run that was killed. Read the files
 // after Open, so that no other run can change them before the commit.
@@ -80,6 +84,9 @@ func Open(dir string, opts Options) (*Journal, error) {
 		return nil, err
 	}
 	held.Store(j.Root, j)
+	if r, ok := settled.LoadAndDelete(j.Root); ok && j.finished == nil {
+		j.finished = r.(*record)
+	}
 	if err := j.finishVersion1(dir); err != nil {
 		j.Close()
 		return nil, err
@@ -118,11 +125,14 @@ func Settle(dir string) error {
 	if open, ok := held.Load(j.Root); ok {
 		return open.(*Journal).finishVersion1(dir)
 	}
-	if !exists(j.record) && len(j.version1Journals(dir)) == 0 {
+	if !exists(j.record) && !exists(j.staging) && len(j.version1Journals(dir)) == 0 {
 		return nil
 	}
 	if j, err = Open(dir, Options{}); err != nil {
 		return err
+	}
+	if j.finished != nil {
+		settled.Store(j.Root, j.finished)
 	}
 	j.Close()
 	return nil
@@ -135,7 +145,7 @@ func at(dir string, opts Options) (*Journal, error) {
 		return nil, err
 	}
 	for above := root; above != filepath.Dir(above); above = filepath.Dir(above) {
-		if exists(filepath.Join(above, projectMark)) {
+		if slices.ContainsFunc(projectMarks, func(mark string) bool { return exists(filepath.Join(above, mark)) }) {
 			root = above
 			break
 		}
@@ -176,7 +186,7 @@ func (j *Journal) Close() {
 // Command returns the command that the journal was opened for.
 func (j *Journal) Command() string { return j.opts.Command }
 
-// Finished reports whether Open completed the change of a killed run, and
+// Finished reports whether this run has completed the change of a killed run, and
 // returns that run's command. A released journal of version 1 names none.
 func (j *Journal) Finished() (command string, ok bool) {
 	if j.finished == nil {

@@ -181,7 +181,7 @@ func TestAProjectHasOneLock(t *testing.T) {
 	defer func(usual time.Duration) { Patience = usual }(Patience)
 	Patience = 0
 	root := t.TempDir()
-	put(t, root, projectMark, "", "patches/series", "")
+	put(t, root, projectMarks[0], "", "patches/series", "")
 	j := open(t, root, "")
 	defer j.Close()
 	if _, err := Open(root+"/patches", Options{}); !strings.Contains(fmt.Sprint(err), "another crpatch") {

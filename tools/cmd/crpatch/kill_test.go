@@ -1,0 +1,104 @@
+package main
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"pagelength/tools/base/safefile"
+)
+
+// A scenario is a command that writes, after the steps that lead up to it.
+type scenario struct {
+	steps   []string
+	command string
+}
+
+func after(steps []string, more ...string) []string { return slices.Concat(steps, more) }
+
+var (
+	applied  = []string{"apply"}
+	edited   = after(applied, "set tree/f.cc f15; mine15;")
+	changed  = after(edited, "set fork/patches/a.patch +a5; +A5;")
+	popped   = after(applied, "edit --pop a", "set tree/f.cc f15; mine15;")
+	exported = after(edited, "export @/export", "git reset -q --hard HEAD~1", "set export/g.cc g15; git15;",
+		"git commit -qa --amend --no-edit")
+	stopped = after(applied, "stop rebase "+clashingVersion)
+)
+
+var scenarios = map[string]scenario{
+	"first apply":     {[]string{"checkout"}, "apply"},
+	"apply carry":     {changed, "apply --edits=carry"},
+	"apply discard":   {changed, "apply --edits=discard"},
+	"apply upstream":  {after(applied, "revert", "set tree/f.cc f15; sync15;"), "apply --edits=upstream"},
+	"revert":          {applied, "revert"},
+	"revert carry":    {edited, "revert --edits=carry"},
+	"revert file":     {edited, "revert f.cc"},
+	"diff file":       {after(applied, "set tree/d/h.cc h15; mine15;"), "diff d/h.cc"},
+	"new":             {edited, "new z d/h.cc --after a -m Why"},
+	"first new":       {[]string{"checkout"}, "new z f.cc -m Why"},
+	"edit":            {changed, "edit b d/h.cc"},
+	"edit pop":        {edited, "edit --pop a"},
+	"refresh":         {after(edited, "set tree/f.cc f28; mine28;"), "refresh a"},
+	"refresh whole":   {after(applied, "put tree/o/more.h mine", "set tree/o/ours.h ours1 mine"), "refresh o/more.h o/ours.h"},
+	"refresh popped":  {popped, "refresh"},
+	"refresh offsets": {after(applied, "set fork/patches/a.patch -2,7 -3,7"), "refresh --offsets"},
+	"drop":            {edited, "drop b"},
+	"export":          {applied, "export @/export"},
+	"import":          {exported, "import @/export"},
+	"undo refresh":    {after(edited, "drop c", "refresh a"), "undo"},
+	"undo drop":       {after(edited, "refresh a", "drop b"), "undo"},
+	"pin":             {applied, "pin " + newVersion},
+	"undo pin":        {after(applied, "drop c", "pin "+newVersion), "undo"},
+	"init":            {nil, "init @/other"},
+}
+
+// isLasting leaves out the caches of archives, whose bytes depend on the order of a map.
+func isLasting(name string) bool { return !strings.HasPrefix(name, "work/downloads") }
+
+// countWrites runs a command, and returns how often it wrote and its exit code.
+func (w *world) countWrites(command string) (writes, code int) {
+	usual := safefile.BeforeWrite
+	defer func() { safefile.BeforeWrite = usual }()
+	safefile.BeforeWrite = func() error {
+		writes++
+		return nil
+	}
+	code, out := w.run(command)
+	if code == 1 || writes == 0 {
+		w.Fatalf("%s ends with %d after %d writes:\n%s", command, code, writes, out)
+	}
+	return writes, code
+}
+
+// TestAKillThenARerunLeavesNoTrace kills each command that writes, runs it again,
+// and compares the project, the trees and the history with those of an undisturbed run.
+func TestAKillThenARerunLeavesNoTrace(t *testing.T) {
+	p, kills := newPublisher(t), 0
+	for name, s := range scenarios {
+		t.Run(name, func(t *testing.T) {
+			clean := p.world(t)
+			clean.do(s.steps...)
+			writes, wantCode := clean.countWrites(s.command)
+			want := clean.look(isLasting)
+			points := rand.New(rand.NewPCG(*seed, uint64(len(name)))).Perm(writes)
+			if !*exhaustive {
+				points = points[:min(2, writes)]
+			}
+			for _, n := range points {
+				w := p.world(t)
+				w.do(s.steps...)
+				if !w.kill(s.command, n+1) {
+					t.Fatalf("it has no write %d of %d", n+1, writes)
+				}
+				kills++
+				code, out := w.run(s.command)
+				if wrong := differences(w.look(isLasting), want); code != wantCode || wrong != "" {
+					t.Fatalf("killed at write %d of %d, the rerun ends with %d:\n%s\n%s", n+1, writes, code, out, wrong)
+				}
+			}
+		})
+	}
+	t.Logf("%d kills in %d scenarios", kills, len(scenarios))
+}
