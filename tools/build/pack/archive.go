@@ -30,6 +30,8 @@ type file struct {
 	skip, length int64
 	// link makes the member a symbolic link.
 	link string
+	// needs names the shared libraries that a program is linked to.
+	needs []string
 }
 
 const (

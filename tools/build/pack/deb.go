@@ -2,30 +2,27 @@ package pack
 
 import (
 	"context"
-	"debug/elf"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
 
-	"pagelength/tools/source"
+	"pagelength/tools/base/safefile"
 )
-
-// hasWindow reports whether the browser is the desktop one.
-func (r *release) hasWindow() bool { return filepath.Base(r.built.Browser) == "chrome" }
 
 // control returns the package's fields, less its size, or "" on a host that
 // cannot tell which packages the browser needs.
 func (r *release) control(ctx context.Context) (string, error) {
-	if tool, _ := exec.LookPath("dpkg-shlibdeps"); tool == "" {
-		fmt.Fprintln(r.Log, "warning: no .deb is made, as its dependencies come from dpkg-shlibdeps; on Debian or Ubuntu, install dpkg-dev")
+	// A private root always has the tool.
+	if tool, _ := exec.LookPath("dpkg-shlibdeps"); tool == "" && r.built.Root.Dir == "" {
+		fmt.Fprintln(r.Log, "warning: no .deb is made, as its dependencies come from dpkg-shlibdeps; "+
+			"on Debian or Ubuntu, install dpkg-dev")
 		return "", nil
 	}
 	depends, err := r.linkedPackages(ctx)
@@ -35,7 +32,8 @@ func (r *release) control(ctx context.Context) (string, error) {
 	summary := "headless Chromium for tests, not for browsing"
 	if r.hasWindow() {
 		// The browser loads GTK by name, and runs xdg-open.
-		depends, summary = append(depends, "libgtk-3-0 | libgtk-4-1", "xdg-utils"), "web browser based on Chromium"
+		depends = append(depends, "libgtk-3-0 | libgtk-4-1", "xdg-utils")
+		summary = "web browser based on Chromium"
 	}
 	var fields strings.Builder
 	for _, field := range [][2]string{
@@ -48,7 +46,8 @@ func (r *release) control(ctx context.Context) (string, error) {
 		{"Section", "web"},
 		{"Priority", "optional"},
 		{"Homepage", r.origin.url},
-		{"Description", fmt.Sprintf("%s\n Chromium %s with the patches of %s.\n It installs beside the chromium package, and keeps its own profile.",
+		{"Description", fmt.Sprintf("%s\n Chromium %s with the patches of %s.\n"+
+			" It installs beside the chromium package, and keeps its own profile.",
 			summary, r.project.Pin.Version, r.project.Name)},
 	} {
 		if field[1] != "" {
@@ -67,17 +66,15 @@ func (r *release) linkedPackages(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	if err := errors.Join(os.Mkdir(filepath.Join(dir, "debian"), 0o777), os.WriteFile(filepath.Join(dir, "debian/control"), nil, 0o666)); err != nil {
+	if err := safefile.Write(filepath.Join(dir, "debian/control"), nil); err != nil {
 		return nil, err
 	}
-	// Our own libraries are in no package. Qt's shims are loaded only where Qt is.
+	// Our own libraries are in no package.
 	args := []string{"-O", "--ignore-missing-info", "-l" + r.built.Out}
-	for _, f := range r.program {
-		if program, err := elf.Open(f.path); err == nil && program.Close() == nil && !strings.HasPrefix(f.name, "libqt") {
-			args = append(args, "-e"+f.path)
-		}
+	for _, f := range r.linked() {
+		args = append(args, "-e"+f.path)
 	}
-	text, err := source.Runner{Dir: dir}.Output(ctx, "dpkg-shlibdeps", args...)
+	text, err := r.runner(dir).Output(ctx, "dpkg-shlibdeps", args...)
 	if err != nil {
 		return nil, fmt.Errorf("finding the browser's dependencies, which must be installed here: %w", err)
 	}
@@ -85,32 +82,6 @@ func (r *release) linkedPackages(ctx context.Context) ([]string, error) {
 		return strings.Split(list, ", "), nil
 	}
 	return nil, nil
-}
-
-// installed returns the files where the package puts them. Each path holds the
-// package's name, so none is another browser's.
-func (r *release) installed() []file {
-	program := slices.Clone(r.program)
-	for i, f := range program {
-		if f.name == sandboxShipped {
-			program[i].mode = modeSetuid
-		}
-	}
-	files := slices.Concat(under("./usr/lib/"+r.name, program), under("./usr/share/doc/"+r.name, r.notices))
-	files = append(files,
-		file{name: "./usr/bin/" + r.name, link: "../lib/" + r.name + "/" + r.name},
-		file{name: "./usr/share/doc/" + r.name + "/copyright", link: creditsName})
-	if !r.hasWindow() {
-		return files
-	}
-	entry := fmt.Sprintf("[Desktop Entry]\nType=Application\nName=%[1]s\nExec=/usr/bin/%[1]s %%U\nIcon=%[1]s\nCategories=Network;WebBrowser;\n"+
-		"MimeType=text/html;x-scheme-handler/http;x-scheme-handler/https;\n", r.name)
-	files = append(files, textFile("./usr/share/applications/"+r.name+".desktop", modeData, entry))
-	logo := filepath.Join(r.project.Tree(), "chrome/app/theme/chromium/product_logo_256.png")
-	if icon, err := diskFile("./usr/share/icons/hicolor/256x256/apps/"+r.name+".png", logo, modeData); err == nil {
-		files = append(files, icon)
-	}
-	return files
 }
 
 // writeDeb writes the three members of deb(5).
@@ -157,12 +128,14 @@ func addArMember(f *os.File, name string, when time.Time, fill func() error) err
 		return err
 	}
 	end, err := f.Seek(0, io.SeekCurrent)
-	if err == nil && end%2 == 1 {
-		_, err = f.WriteString("\n")
-	}
 	if err != nil {
 		return err
 	}
-	_, err = f.WriteAt(fmt.Appendf(nil, "%-16s%-12d0     0     100644  %-10d`\n", name, when.Unix(), end-start), start-headerSize)
+	// Each member starts at an even offset.
+	if _, err := f.WriteString("\n"[:end%2]); err != nil {
+		return err
+	}
+	header := fmt.Appendf(nil, "%-16s%-12d0     0     100644  %-10d`\n", name, when.Unix(), end-start)
+	_, err = f.WriteAt(header, start-headerSize)
 	return err
 }

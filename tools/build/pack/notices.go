@@ -7,8 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-
-	"pagelength/tools/source"
 )
 
 const creditsName = "CREDITS.txt"
@@ -23,6 +21,11 @@ func (r *release) writeNotices(ctx context.Context) ([]file, error) {
 		if own, err := os.ReadFile(filepath.Join(r.project.Dir, name)); err == nil {
 			credits = section("The patches of "+r.project.Name, string(own)) + credits
 			break
+		}
+	}
+	for _, library := range r.libraries {
+		if library.licence != "" {
+			credits += section(fmt.Sprintf("%s %s, which the archive bundles", library.owner, library.version), library.licence)
 		}
 	}
 	return []file{textFile(creditsName, modeData, credits), textFile("SOURCE.txt", modeData, r.sourcePointer())}, nil
@@ -44,8 +47,8 @@ func (r *release) credits(ctx context.Context) (string, error) {
 	defer os.RemoveAll(dir)
 	fmt.Fprintln(r.Log, "Gathering the credits")
 	path := filepath.Join(dir, creditsName)
-	run := source.Runner{Dir: r.project.Tree()}
-	if _, err := run.Output(ctx, "python3", "-B", "tools/licenses/licenses.py", "license_file", "--format=txt", "--target-os=linux", path); err != nil {
+	args := []string{"-B", "tools/licenses/licenses.py", "license_file", "--format=txt", "--target-os=linux", path}
+	if _, err := r.runner(r.project.Tree()).Output(ctx, "python3", args...); err != nil {
 		return "", fmt.Errorf("a browser may not ship without its credits, and Chromium's tool for them failed: %w", err)
 	}
 	text, err := os.ReadFile(path)
@@ -66,9 +69,15 @@ func (r *release) sourcePointer() string {
 	for line := range strings.Lines(string(p.Pin.Bytes())) {
 		text.WriteString("    " + line)
 	}
-	text.WriteString("\nThe patches in order, each with its SHA-256 and layer:\n\n")
+	text.WriteString("\nThe patches and whole files in order, each with its SHA-256 and layer:\n\n")
 	for _, patch := range r.origin.patches {
-		fmt.Fprintf(&text, "    %s  %s: %s\n", patch.sha256, patch.layer, patch.name)
+		fmt.Fprintf(&text, "    %s  %s: %s\n", patch.Digest.SHA256, patch.Annotations.Layer, patch.Name)
+	}
+	if len(r.libraries) > 0 {
+		text.WriteString("\nThe archive bundles these libraries. Debian keeps their sources at https://snapshot.debian.org:\n\n")
+	}
+	for _, library := range r.libraries {
+		fmt.Fprintf(&text, "    %s  %s %s\n", filepath.Base(library.name), library.owner, library.version)
 	}
 	return text.String()
 }

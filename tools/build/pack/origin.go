@@ -1,17 +1,20 @@
 package pack
 
 import (
+	"context"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 
-	"github.com/go-git/go-git/v5"
-	"github.com/go-git/go-git/v5/plumbing/transport"
-
 	"pagelength/tools/build"
+	"pagelength/tools/patch/git"
+	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
 )
 
@@ -19,48 +22,78 @@ import (
 type origin struct {
 	// url and commit are the project's, and empty where it has none.
 	url, commit string
-	patches     []appliedPatch
-	gnArgs      []string
+	// layers holds the names of the layers, and patches their patches and whole files, in order.
+	layers  []string
+	patches []resource
+	gnArgs  []string
 }
 
-type appliedPatch struct{ layer, name, sha256 string }
-
-func (r *release) traceOrigin() (o origin, err error) {
+func (r *release) traceOrigin(ctx context.Context) (o origin, err error) {
 	// This fails if the pin's digests are no longer the tree's.
 	if _, err := r.project.CheckedOut(); err != nil {
 		return o, err
 	}
-	if o.patches, err = r.appliedPatches(); err != nil {
+	layers, err := r.appliedLayers(ctx)
+	if err != nil {
 		return o, err
+	}
+	for _, layer := range layers {
+		listed, err := listLayer(layer)
+		if err != nil {
+			return o, err
+		}
+		o.layers = append(o.layers, layer.Name)
+		o.patches = append(o.patches, listed...)
 	}
 	args, err := os.ReadFile(filepath.Join(r.built.Out, "args.gn"))
 	if err != nil {
 		return o, err
 	}
-	for line := range strings.Lines(string(args)) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			// GN writes the tree's root as //, and where it lies is no part of the build.
-			o.gnArgs = append(o.gnArgs, strings.ReplaceAll(line, r.project.Tree()+"/", "//"))
-		}
-	}
-	o.url, o.commit = repository(r.project.Dir)
+	// GN writes the tree's root as //, and where it lies is no part of the build.
+	o.gnArgs = publicArgs(strings.ReplaceAll(string(args), r.project.Tree()+"/", "//"))
+
+	o.url, o.commit = repository(ctx, r.project.Dir)
 	if r.SourceURL != "" {
 		given, err := url.Parse(strings.TrimSpace(r.SourceURL))
 		if err != nil || given.Host == "" || given.User != nil {
-			return o, fmt.Errorf("the source's address must be a whole URL with no user or password, as in https://example.org/%s", r.project.Name)
+			return o, fmt.Errorf("the source's address must be a whole URL with no user or password, "+
+				"as in https://example.org/%s", r.project.Name)
 		}
 		o.url = given.String()
 	}
 	if o.url == "" {
-		fmt.Fprintln(r.Log, "warning: the packages cannot say where the patches are published; give the project a git remote named origin, or pass --source-url")
+		fmt.Fprintln(r.Log, "warning: the packages cannot say where the patches are published; "+
+			"give the project a git remote named origin, or pass --source-url")
 	}
 	return o, nil
 }
 
-// appliedPatches returns the tree's own record, once it is sure that the browser
+// listLayer gives each patch and each whole file of a layer its name in the layer's folder, and its digest.
+func listLayer(layer tree.Layer) ([]resource, error) {
+	var list []resource
+	add := func(name string, data []byte) {
+		sum := digest{SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}
+		list = append(list, resource{Name: name, Digest: sum, Annotations: annotations{Layer: layer.Name}})
+	}
+	if src := layer.Series.Src(); src != nil {
+		files, err := src.WholeFiles()
+		if err != nil {
+			return nil, err
+		}
+		for _, name := range slices.Sorted(maps.Keys(files)) {
+			add(series.SrcName+name, files[name].Data)
+		}
+	}
+	for _, entry := range layer.Series.Patches() {
+		add(entry.Name, entry.Data)
+	}
+	return list, nil
+}
+
+// appliedLayers returns the tree's own record, once it is sure that the browser
 // was built from just those patches. Else the provenance would lie.
-func (r *release) appliedPatches() ([]appliedPatch, error) {
-	wanted, err := build.Layers(r.project, r.built.Profile)
+func (r *release) appliedLayers(ctx context.Context) ([]tree.Layer, error) {
+	wanted, err := r.project.LayersFor(ctx, r.built.Profile, r.Log)
 	if err != nil {
 		return nil, err
 	}
@@ -72,24 +105,20 @@ func (r *release) appliedPatches() ([]appliedPatch, error) {
 	edits, err := t.Edits()
 	if err != nil {
 		return nil, err
-	} else if len(edits) > 0 {
-		return nil, fmt.Errorf("%s has an edit that no patch holds; save it in a patch or revert it ('crpatch status' lists all), and build again", edits[0].Path)
 	}
-	pending, err := t.Apply(wanted, tree.Options{DryRun: true})
+	if len(edits) > 0 {
+		return nil, fmt.Errorf("%s has an edit that no patch holds; "+
+			"save it in a patch or revert it ('crpatch status' lists all), and build again", edits[0].Path)
+	}
+	pending, err := t.Apply(wanted.All(), tree.Options{DryRun: true})
 	if err != nil {
 		return nil, err
 	}
 	if len(pending.Written) > 0 || r.changedSinceBuild(pending) {
-		return nil, fmt.Errorf("the patches or GN arguments have changed since the browser was built; run 'crpatch build --profile %s' first", r.built.Profile)
+		return nil, fmt.Errorf("the patches or GN arguments have changed since the browser was built; "+
+			"run 'crpatch build --profile %s' first", r.built.Profile)
 	}
-	layers, err := t.Layers()
-	var patches []appliedPatch
-	for _, layer := range layers {
-		for _, entry := range layer.Series.Entries {
-			patches = append(patches, appliedPatch{layer.Name, entry.Name, fmt.Sprintf("%x", sha256.Sum256(entry.Data))})
-		}
-	}
-	return patches, err
+	return t.Layers()
 }
 
 // changedSinceBuild notices an apply or a gen that no compile has followed.
@@ -101,38 +130,34 @@ func (r *release) changedSinceBuild(applied *tree.Result) bool {
 		}
 	}
 	finished := build.FinishedAt(r.built.Out)
-	for _, path := range paths {
-		if info, err := os.Lstat(path); err == nil && info.ModTime().After(finished) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(paths, func(path string) bool {
+		info, err := os.Lstat(path)
+		return err == nil && info.ModTime().After(finished)
+	})
 }
 
-// repository returns the web address and the commit of the project's git
-// checkout. A token in the remote's address stays out, and so does a local path.
-func repository(dir string) (address, commit string) {
-	repo, err := git.PlainOpenWithOptions(dir, &git.PlainOpenOptions{DetectDotGit: true, EnableDotGitCommonDir: true})
-	if err != nil {
-		return "", ""
-	}
-	if head, err := repo.Head(); err == nil {
-		commit = head.Hash().String()
-	}
-	remote, err := repo.Remote("origin")
-	if err != nil || len(remote.Config().URLs) == 0 {
-		return "", commit
-	}
-	at, err := transport.NewEndpoint(remote.Config().URLs[0])
+// repository returns the web address and the commit of the project's git checkout. Either is
+// empty if git cannot tell, as a project need not be in git.
+func repository(ctx context.Context, dir string) (address, commit string) {
+	repo := git.In(dir)
+	commit, _ = repo.Resolve(ctx, "HEAD")
+	remote, _ := repo.Config(ctx, "remote.origin.url")
+	return webAddress(remote), commit
+}
+
+// scpSyntax is git's short form of an SSH address. It captures the host and the path.
+var scpSyntax = regexp.MustCompile(`^(?:[^@/]*@)?([^:/@]{2,}):([^/].*|/[^/].*)$`)
+
+// webAddress turns a remote's address into one to publish. A token in it stays out, and so does a local path.
+func webAddress(remote string) string {
+	at, err := url.Parse(scpSyntax.ReplaceAllString(remote, "ssh://$1/$2"))
 	if err != nil || at.Host == "" {
-		return "", commit
+		return ""
 	}
-	path, _, _ := strings.Cut(at.Path, "?")
-	web := url.URL{Scheme: "https", Host: at.Host, Path: "/" + strings.TrimSuffix(strings.Trim(path, "/"), ".git")}
-	if strings.HasPrefix(at.Protocol, "http") {
-		if web.Scheme = at.Protocol; at.Port != 0 {
-			web.Host += fmt.Sprint(":", at.Port)
-		}
+	web := url.URL{Scheme: "https", Host: at.Hostname(), Path: "/" + strings.TrimSuffix(strings.Trim(at.Path, "/"), ".git")}
+	if at.Scheme == "http" || at.Scheme == "https" {
+		web.Scheme = at.Scheme
+		web.Host = at.Host
 	}
-	return web.String(), commit
+	return web.String()
 }

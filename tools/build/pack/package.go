@@ -51,6 +51,8 @@ type Result struct {
 	Sums       string `json:"sums"`
 	// Browser is the program's path in the archive.
 	Browser string `json:"browser"`
+	// Launcher is the path there of the script to start it by.
+	Launcher string `json:"launcher"`
 }
 
 // Summarize writes the result for people.
@@ -75,6 +77,9 @@ type release struct {
 	origin origin
 	// program holds the browser and its resources, and notices what is said of them.
 	program, notices []file
+	icon             file
+	// libraries go into the archive alone. The .deb depends on their packages.
+	libraries []library
 }
 
 // Package packages the profile's finished build. It compiles nothing, and
@@ -93,12 +98,16 @@ func Package(ctx context.Context, p *project.Project, opts Options) (*Result, er
 	if err := r.settle(); err != nil {
 		return nil, err
 	}
-	if r.origin, err = r.traceOrigin(); err != nil {
+	if r.origin, err = r.traceOrigin(ctx); err != nil {
 		return nil, err
 	}
 	if r.program, err = r.gather(); err != nil {
 		return nil, err
 	}
+	if r.libraries, err = r.bundle(ctx); err != nil {
+		return nil, err
+	}
+	r.icon = r.findIcon()
 	if r.notices, err = r.writeNotices(ctx); err != nil {
 		return nil, err
 	}
@@ -110,9 +119,10 @@ var (
 	packageName     = regexp.MustCompile(`^[a-z0-9][a-z0-9.+-]+$`)
 	revisionSyntax  = regexp.MustCompile(`^[0-9][A-Za-z0-9.+]*$`)
 	maintainerShape = regexp.MustCompile(`^[^<>\x00-\x1f]+ <[^<>\s]+@[^<>\s]+>$`)
-	// takenNames belong to Debian's browser, or to files beside our launcher.
+	// takenNames belong to other browsers, or to files beside our launcher.
 	takenNames = []string{"chromium", "chromium-common", "chromium-driver", "chromium-headless-shell", "chromium-l10n",
-		"chromium-sandbox", "chromium-shell", "chrome", "chromedriver", "locales", "resources"}
+		"chromium-sandbox", "chromium-shell", "chrome", "chromedriver", "brave", "brave-browser",
+		"lib", "locales", "resources", setUpName}
 )
 
 // settle fills in the options' defaults, and checks what goes into names and control fields.
@@ -126,7 +136,8 @@ func (r *release) settle() (err error) {
 	if !packageName.MatchString(r.name) || slices.Contains(takenNames, r.name) {
 		return fmt.Errorf(`a package named %q cannot be installed beside chromium; set another "name" in %s`, r.name, project.SettingsFile)
 	}
-	if r.Revision = cmp.Or(r.Revision, os.Getenv("CRPATCH_REVISION"), "1"); !revisionSyntax.MatchString(r.Revision) {
+	r.Revision = cmp.Or(r.Revision, os.Getenv("CRPATCH_REVISION"), "1")
+	if !revisionSyntax.MatchString(r.Revision) {
 		return fmt.Errorf("the revision %q must start with a digit, and hold only letters, digits, dots and plus signs", r.Revision)
 	}
 	r.version = r.project.Pin.Version + "-" + r.Revision
@@ -152,7 +163,12 @@ func defaultMaintainer(projectName string) string {
 
 func (r *release) write(ctx context.Context) (*Result, error) {
 	stem := r.name + "-" + r.version + "-linux-" + r.arch
-	result := &Result{Name: r.name, Version: r.version, Browser: stem + "/" + filepath.Base(r.built.Browser)}
+	result := &Result{
+		Name:     r.name,
+		Version:  r.version,
+		Browser:  stem + "/" + filepath.Base(r.built.Browser),
+		Launcher: stem + "/" + r.name,
+	}
 	control, err := r.control(ctx)
 	if err != nil {
 		return nil, err
@@ -161,13 +177,14 @@ func (r *release) write(ctx context.Context) (*Result, error) {
 	defer out.discard()
 	fmt.Fprintf(r.Log, "Packaging %s %s\n", r.name, r.version)
 	result.Archive, err = out.add(stem+".tar.gz", func(f *os.File) error {
-		return writeTarGz(ctx, f, under(stem, slices.Concat(r.program, r.notices)), r.time)
+		return writeTarGz(ctx, f, under(stem, r.archived()), r.time)
 	})
 	if err != nil {
 		return nil, err
 	}
 	if control != "" {
-		result.Deb, err = out.add(r.name+"_"+r.version+"_"+r.arch+".deb", func(f *os.File) error { return r.writeDeb(ctx, f, control) })
+		name := r.name + "_" + r.version + "_" + r.arch + ".deb"
+		result.Deb, err = out.add(name, func(f *os.File) error { return r.writeDeb(ctx, f, control) })
 		if err != nil {
 			return nil, err
 		}

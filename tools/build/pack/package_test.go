@@ -12,9 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-git/go-git/v5"
-	"github.com/go-git/go-git/v5/config"
-
 	"pagelength/testing/toy"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
@@ -34,7 +31,9 @@ func wantAll(t *testing.T, text string, wants ...string) {
 func TestPackage(t *testing.T) {
 	toy.Need(t, "python3", "dpkg-shlibdeps", "dpkg-deb", "sha256sum")
 	fork := toy.New(t)
+	toy.Write(t, filepath.Join(fork.Dir, "patches/src/app/ours.h"), "// A whole file.\n")
 	p := fork.Machine(t, 0)
+	p.Settings.GNArgs = []string{`google_default_client_secret="FAKESECRET"`}
 	built := toy.Build(t, p)
 	toy.Write(t, filepath.Join(built.Out, sandboxBuilt), toy.Read(t, built.Browser))
 	toy.Write(t, filepath.Join(built.Out, "libtest_only.so"), "")
@@ -50,7 +49,7 @@ func TestPackage(t *testing.T) {
 		for i := range list {
 			_, list[i], _ = strings.Cut(list[i], "/")
 		}
-		want := " CREDITS.txt SOURCE.txt chrome-sandbox headless_shell icudtl.dat libnumbers.so locales/ locales/en-US.pak resources/ resources/overlay/ resources/overlay/main.js toy-toy"
+		want := " CREDITS.txt SOURCE.txt chrome_sandbox headless_shell icudtl.dat libnumbers.so locales/ locales/en-US.pak resources/ resources/overlay/ resources/overlay/main.js set-up toy-toy"
 		if got := strings.Join(list, " "); got != want {
 			t.Errorf("got %s", got)
 		}
@@ -74,7 +73,7 @@ func TestPackage(t *testing.T) {
 	t.Run("dpkg reads the deb", func(t *testing.T) {
 		wantAll(t, toy.Run(t, "dpkg-deb", "--field", result.Deb), "Package: toy-toy\n", "Version: 150.0.7871.100-1\n", "Depends: libc6 (>= ", "Installed-Size: ")
 		for line := range strings.Lines(toy.Run(t, "dpkg-deb", "--contents", result.Deb)) {
-			if !strings.Contains(line, " root/root ") || line[0] != 'd' && !strings.Contains(line, "/toy-toy") || strings.HasPrefix(line, "-rws") != strings.Contains(line, sandboxShipped) {
+			if !strings.Contains(line, " root/root ") || line[0] != 'd' && !strings.Contains(line, "/toy-toy") || strings.HasPrefix(line, "-rws") != strings.Contains(line, sandboxInstalled) {
 				t.Errorf("a wrong owner, mode or place: %s", line)
 			}
 		}
@@ -95,6 +94,10 @@ func TestPackage(t *testing.T) {
 		}
 		digest := func(path string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(toy.Read(t, path)))) }
 		wantAll(t, text, digest(result.Archive), digest(result.Deb), digest(filepath.Join(fork.Dir, "patches/greet.patch")), `"use_siso=false"`)
+		wantAll(t, text, `"src/app/ours.h"`, digest(filepath.Join(fork.Dir, "patches/src/app/ours.h")), "google_default_client_secret=")
+		if strings.Contains(text+toy.Run(t, "tar", "-xOf", result.Archive), "FAKESECRET") {
+			t.Error("a secret of the GN arguments is published")
+		}
 	})
 
 	t.Run("new times and modes give the same bytes", func(t *testing.T) {
@@ -144,20 +147,36 @@ func TestRefusals(t *testing.T) {
 	refused(Options{}, "changed since the browser was built")
 }
 
+func TestNoGNArgumentLeaksASecret(t *testing.T) {
+	for args, want := range map[string]string{
+		`google_api_key = "S"`:                       `google_api_key = "<withheld>"`,
+		`any_name="a \" # S"`:                        `any_name="<withheld>"`,
+		"list = [\r\n  \"S\",\r\n  \"S\" ]":          `list = [|"<withheld>",|"<withheld>" ]`,
+		"is_debug = false # the key is S\n# S":       `is_debug = false`,
+		`target_cpu = "x64" extra += ["-DKEY=S"]`:    `target_cpu = "x64" extra += ["<withheld>"]`,
+		`target_os = "linux" + "S"`:                  `target_os = "linux" + "<withheld>"`,
+		`my_target_os = "S"`:                         `my_target_os = "<withheld>"`,
+		`if (target_cpu == "S") { symbol_level=2 }`:  `if (target_cpu == "<withheld>") { symbol_level=2 }`,
+		`signing_pin = 1234`:                         `signing_pin = "<withheld>"`,
+		`import("//build/a.gn") google_api_key = ""`: `import("//build/a.gn") google_api_key = ""`,
+	} {
+		if got := strings.Join(publicArgs(args), "|"); got != want {
+			t.Errorf("%s: got %s", args, got)
+		}
+	}
+}
+
 func TestTheRemotesAddressHoldsNoSecret(t *testing.T) {
 	for remote, want := range map[string]string{
 		"https://me:token@fork.test/a/b.git": "https://fork.test/a/b",
 		"https://fork.test:8443/a?token=x":   "https://fork.test:8443/a",
 		"git@fork.test:a/b.git":              "https://fork.test/a/b",
+		"ssh://git@fork.test:22/a/b.git":     "https://fork.test/a/b",
+		`C:\me\b`:                            "",
 		"/home/me/b":                         "",
 	} {
-		dir := t.TempDir()
-		repo, err := git.PlainInit(dir, false)
-		if err == nil {
-			_, err = repo.CreateRemote(&config.RemoteConfig{Name: "origin", URLs: []string{remote}})
-		}
-		if got, _ := repository(dir); err != nil || got != want {
-			t.Errorf("%s: got %q, %v", remote, got, err)
+		if got := webAddress(remote); got != want {
+			t.Errorf("%s: got %q", remote, got)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strings"
 )
@@ -14,58 +15,98 @@ type statement struct {
 	Type          string     `json:"_type"`
 	Subject       []resource `json:"subject"`
 	PredicateType string     `json:"predicateType"`
-	Predicate     object     `json:"predicate"`
+	Predicate     predicate  `json:"predicate"`
 }
 
-type object = map[string]any
+// predicate is SLSA's provenance, version 1.
+type predicate struct {
+	BuildDefinition struct {
+		BuildType          string     `json:"buildType"`
+		ExternalParameters parameters `json:"externalParameters"`
+		InternalParameters struct {
+			Toolchain map[string]string `json:"toolchain"`
+		} `json:"internalParameters"`
+		ResolvedDependencies []resource `json:"resolvedDependencies"`
+	} `json:"buildDefinition"`
+	RunDetails struct {
+		Builder struct {
+			ID string `json:"id"`
+		} `json:"builder"`
+	} `json:"runDetails"`
+}
+
+type parameters struct {
+	Chromium string   `json:"chromium"`
+	Source   string   `json:"source"`
+	Profile  string   `json:"profile"`
+	Targets  []string `json:"targets"`
+	Layers   []string `json:"layers"`
+	GNArgs   []string `json:"gnArgs"`
+}
 
 // resource is in-toto's resource descriptor.
 type resource struct {
-	Name        string            `json:"name"`
-	URI         string            `json:"uri,omitempty"`
-	Digest      map[string]string `json:"digest"`
-	Annotations map[string]string `json:"annotations,omitempty"`
+	Name        string      `json:"name"`
+	URI         string      `json:"uri,omitempty"`
+	Digest      digest      `json:"digest"`
+	Annotations annotations `json:"annotations,omitzero"`
 }
 
-// provenance describes the files with these digests, as SLSA's version 1 does.
+type digest struct {
+	SHA256    string `json:"sha256,omitempty"`
+	GitCommit string `json:"gitCommit,omitempty"`
+}
+
+// annotations name the layer of a patch or a whole file, or the package of a bundled library.
+type annotations struct {
+	Layer   string `json:"layer,omitempty"`
+	Package string `json:"package,omitempty"`
+	Version string `json:"version,omitempty"`
+}
+
+// provenance describes the files with these digests.
 func (r *release) provenance(digests map[string]string) statement {
 	s := statement{Type: "https://in-toto.io/Statement/v1", PredicateType: "https://slsa.dev/provenance/v1"}
 	for _, name := range slices.Sorted(maps.Keys(digests)) {
-		s.Subject = append(s.Subject, resource{Name: name, Digest: map[string]string{"sha256": digests[name]}})
+		s.Subject = append(s.Subject, resource{Name: name, Digest: digest{SHA256: digests[name]}})
 	}
-	p := r.project
-	s.Predicate = object{
-		"buildDefinition": object{
-			"buildType": "urn:crpatch:build:v1",
-			"externalParameters": object{
-				"chromium": p.Pin.Version, "source": p.Source().Name(), "profile": r.built.Profile,
-				"targets": r.built.Targets, "gnArgs": r.origin.gnArgs,
-			},
-			"internalParameters":   object{"toolchain": r.built.Toolchain},
-			"resolvedDependencies": r.materials(),
-		},
-		"runDetails": object{"builder": object{"id": "urn:crpatch:builder:unsigned"}},
+	definition := &s.Predicate.BuildDefinition
+	definition.BuildType = "urn:crpatch:build:v1"
+	definition.ExternalParameters = parameters{
+		Chromium: r.project.Pin.Version,
+		Source:   r.project.Source().Name(),
+		Profile:  r.built.Profile,
+		Targets:  r.built.Targets,
+		Layers:   r.origin.layers,
+		GNArgs:   r.origin.gnArgs,
 	}
+	definition.InternalParameters.Toolchain = r.built.Toolchain
+	definition.ResolvedDependencies = r.materials()
+	s.Predicate.RunDetails.Builder.ID = "urn:crpatch:builder:unsigned"
 	return s
 }
 
-// materials lists the source, the project, and then the patches in order.
+// materials lists the source, the project, the patches in order, and the bundled libraries.
 func (r *release) materials() []resource {
 	list := []resource{}
 	pinned := r.project.Pin.Digests(r.project.Source().Name())
 	for _, key := range slices.Sorted(maps.Keys(pinned)) {
-		name, isArchive := strings.CutSuffix(key, ".sha256")
-		digest := map[string]string{"sha256": pinned[key]}
-		if !isArchive {
-			name, digest = strings.TrimSuffix(key, ".commit"), map[string]string{"gitCommit": pinned[key]}
+		if name, isArchive := strings.CutSuffix(key, ".sha256"); isArchive {
+			list = append(list, resource{Name: name, Digest: digest{SHA256: pinned[key]}})
+		} else {
+			list = append(list, resource{Name: strings.TrimSuffix(key, ".commit"), Digest: digest{GitCommit: pinned[key]}})
 		}
-		list = append(list, resource{Name: name, Digest: digest})
 	}
 	if o := r.origin; o.commit != "" {
-		list = append(list, resource{Name: r.project.Name, URI: o.url, Digest: map[string]string{"gitCommit": o.commit}})
+		list = append(list, resource{Name: r.project.Name, URI: o.url, Digest: digest{GitCommit: o.commit}})
 	}
-	for _, patch := range r.origin.patches {
-		list = append(list, resource{Name: patch.name, Digest: map[string]string{"sha256": patch.sha256}, Annotations: map[string]string{"layer": patch.layer}})
+	list = append(list, r.origin.patches...)
+	for _, library := range r.libraries {
+		list = append(list, resource{
+			Name:        path.Base(library.name),
+			Digest:      digest{SHA256: library.sha256},
+			Annotations: annotations{Package: library.owner, Version: library.version},
+		})
 	}
 	return list
 }

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/source"
+	"pagelength/tools/base/command"
 )
 
 // toolPlatforms are those that a release has archives for.
@@ -41,7 +41,8 @@ var (
 // Tools makes an archive of crpatch and storagelab for each platform. It returns
 // their paths, and last that of SHA256SUMS.
 func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
-	if opts.Version = cmp.Or(opts.Version, os.Getenv("CRPATCH_VERSION"), "dev"); !versionSyntax.MatchString(opts.Version) {
+	opts.Version = cmp.Or(opts.Version, os.Getenv("CRPATCH_VERSION"), "dev")
+	if !versionSyntax.MatchString(opts.Version) {
 		return nil, fmt.Errorf("the version %q goes into file names; write it as in v1.2.0", opts.Version)
 	}
 	if len(opts.Platforms) == 0 {
@@ -72,7 +73,8 @@ func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
 		}
 		goos, goarch, _ := strings.Cut(platform, "/")
 		stem := fmt.Sprintf("crpatch-%s-%s-%s", opts.Version, goos, goarch)
-		files, err := buildTools(ctx, source.Runner{Dir: opts.Module, Env: []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0"}}, opts.Version, filepath.Join(scratch, stem))
+		run := command.Runner{Dir: opts.Module, Env: []string{"GOOS=" + goos, "GOARCH=" + goarch, "CGO_ENABLED=0"}}
+		files, err := buildTools(ctx, run, opts.Version, filepath.Join(scratch, stem))
 		if err != nil {
 			return nil, err
 		}
@@ -91,8 +93,9 @@ func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
 }
 
 // buildTools compiles the programs into the folder bin, and returns them with the manual.
-func buildTools(ctx context.Context, run source.Runner, version, bin string) ([]file, error) {
-	build := []string{"build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w -X pagelength/tools/base/cli.version=" + version, "-o", bin + string(filepath.Separator)}
+func buildTools(ctx context.Context, run command.Runner, version, bin string) ([]file, error) {
+	linkFlags := "-ldflags=-s -w -X pagelength/tools/base/cli.version=" + version
+	build := []string{"build", "-trimpath", "-buildvcs=false", linkFlags, "-o", bin + string(filepath.Separator)}
 	if _, err := run.Output(ctx, "go", append(build, toolPackages...)...); err != nil {
 		return nil, err
 	}
@@ -104,7 +107,13 @@ func buildTools(ctx context.Context, run source.Runner, version, bin string) ([]
 	for _, set := range []struct {
 		dir, pattern string
 		mode         int64
-	}{{bin, "*", modeProgram}, {run.Dir, "LICENSE", modeData}, {run.Dir, "NOTICE", modeData}, {run.Dir, "README.md", modeData}, {run.Dir, "docs", modeData}} {
+	}{
+		{bin, "*", modeProgram},
+		{run.Dir, "LICENSE", modeData},
+		{run.Dir, "NOTICE", modeData},
+		{run.Dir, "*.md", modeData},
+		{run.Dir, "docs", modeData},
+	} {
 		names, err := match(os.DirFS(cmp.Or(set.dir, ".")), set.pattern)
 		if err != nil {
 			return nil, err
@@ -123,8 +132,9 @@ func buildTools(ctx context.Context, run source.Runner, version, bin string) ([]
 var licenceName = regexp.MustCompile(`(?i)^(licen[sc]e|copying|notice)`)
 
 // moduleCredits returns the licences of Go and of each module that is linked in.
-func moduleCredits(ctx context.Context, run source.Runner) (string, error) {
-	const format = `{{if eq .ImportPath "runtime"}}Go|{{.Root}}{{end}}{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}|{{.Dir}}{{end}}{{end}}`
+func moduleCredits(ctx context.Context, run command.Runner) (string, error) {
+	const format = `{{if eq .ImportPath "runtime"}}Go|{{.Root}}{{end}}` +
+		`{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}|{{.Dir}}{{end}}{{end}}`
 	list, err := run.Output(ctx, "go", append([]string{"list", "-deps", "-f", format}, toolPackages...)...)
 	if err != nil {
 		return "", err
