@@ -1,5 +1,5 @@
-# From the pin to a verified download. The build is a chain of stages, each within
-# a job's six hours; those that it does not need are skipped.
+# From the pin to a verified download. The build takes several stages, each within a job's
+# six hours. They are all the same: each takes the folder dist from the one before.
 name: release
 
 on:
@@ -10,92 +10,97 @@ on:
       profile:
         description: The build profile
         type: choice
-        options: [quick, release]
+        options: [desktop, quick, release]
 
 permissions:
   contents: read
 
+env:
+  CRPATCH_PROFILE: ${{ inputs.profile || vars.CRPATCH_PROFILE || 'desktop' }}
+  CRPATCH_REVISION: ${{ github.run_number }}
+  CRPATCH_MIRROR: ${{ vars.CRPATCH_MIRROR }}
+  CRPATCH_OFFLOAD: ${{ secrets.CRPATCH_OFFLOAD || vars.CRPATCH_OFFLOAD }}
+  POLICY: ${{ vars.CRPATCH_POLICY || 'page-length' }}
+  # The sixth hour is for saving the checkpoint, or for making the packages.
+  STAGE_TIME: 5h
+
+defaults:
+  run:
+    shell: bash
+
 jobs:
-  build-1:
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", to: stage-1}
-  build-2:
-    needs: build-1
-    if: needs.build-1.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-1, to: stage-2}
-  build-3:
-    needs: build-2
-    if: needs.build-2.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-2, to: stage-3}
-  build-4:
-    needs: build-3
-    if: needs.build-3.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-3, to: stage-4}
-  build-5:
-    needs: build-4
-    if: needs.build-4.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-4, to: stage-5}
-  build-6:
-    needs: build-5
-    if: needs.build-5.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-5, to: stage-6}
-  build-7:
-    needs: build-6
-    if: needs.build-6.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-6, to: stage-7}
-  build-8:
-    needs: build-7
-    if: needs.build-7.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-7, to: stage-8}
-  build-9:
-    needs: build-8
-    if: needs.build-8.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-8, to: stage-9}
-  build-10:
-    needs: build-9
-    if: needs.build-9.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-9, to: stage-10}
-  build-11:
-    needs: build-10
-    if: needs.build-10.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-10, to: stage-11}
-  build-12:
-    needs: build-11
-    if: needs.build-11.outputs.state == 'stopped'
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: stage-11, to: stage-12}
-
-  package:
-    needs: [build-1, build-2, build-3, build-4, build-5, build-6, build-7, build-8, build-9, build-10, build-11, build-12]
-    if: ${{ !cancelled() && contains(needs.*.outputs.state, 'finished') && !contains(needs.*.result, 'failure') }}
-    uses: ./.github/workflows/stage.yml
-    with: {profile: "${{ inputs.profile || vars.CRPATCH_PROFILE || 'release' }}", from: finished}
-
-  out-of-stages:
-    needs: build-12
-    if: needs.build-12.outputs.state == 'stopped'
-    runs-on: ubuntu-latest
+  build:
+    strategy:
+      max-parallel: 1
+      matrix:
+        stage: ${{ fromJSON(vars.CRPATCH_STAGES || '[1, 2, 3, 4, 5, 6]') }}
+    runs-on: ${{ vars.CRPATCH_RUNNER || 'ubuntu-24.04' }}
+    timeout-minutes: 360
     steps:
-      - run: |
-          echo "::error::The build needs more stages. Add some, or set the variable CRPATCH_RUNNER to a larger runner."
-          exit 1
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      # A pattern, unlike a name, may match nothing, as it does in the first stage.
+      - uses: actions/download-artifact@v8
+        with:
+          pattern: dist
+          path: dist
+          merge-multiple: true
+      - name: Make room, and allow the build's private root
+        if: hashFiles('dist/SHA256SUMS') == '' && runner.environment == 'github-hosted'
+        run: |
+          sudo rm -rf /usr/local/lib/android /usr/local/.ghcup /usr/share/dotnet /usr/share/swift
+          sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
+      - if: hashFiles('dist/SHA256SUMS') == ''
+        uses: ./.github/actions/crpatch
+      - id: stage
+        if: hashFiles('dist/SHA256SUMS') == ''
+        run: crpatch stage dist --time-limit "$STAGE_TIME"
+      # Chromium's test programs are a long compile of their own in the other profiles.
+      - if: steps.stage.outcome == 'success' && hashFiles('dist/SHA256SUMS') != '' && env.CRPATCH_PROFILE == 'quick'
+        run: crpatch test
+      - if: steps.stage.outcome == 'success'
+        uses: actions/upload-artifact@v7
+        with:
+          name: dist
+          path: dist
+          compression-level: 0
+          retention-days: 7
+          overwrite: true
+      - if: failure()
+        uses: actions/upload-artifact@v7
+        with:
+          name: build-log
+          path: ${{ runner.temp }}/work/trees/*/src/out/*/build.log
+          if-no-files-found: ignore
+          overwrite: true
+
+  # Ubuntu is not the system that built the browser, and it restricts user namespaces.
+  verify-archive:
+    needs: build
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: ./.github/actions/crpatch
+      - uses: actions/download-artifact@v8
+        with:
+          name: dist
+          path: dist
+      - if: runner.environment == 'github-hosted'
+        run: sudo apt-get update && sudo apt-get install -y libharfbuzz-subset0 libpulse0
+      - run: .github/scripts/verify-package.sh archive
 
   # On a bare Debian, the browser starts only if the .deb declares all that it needs.
-  verify:
-    needs: package
-    if: ${{ !cancelled() && needs.package.result == 'success' }}
-    runs-on: ubuntu-latest
-    container: debian:12
+  verify-deb:
+    needs: build
+    runs-on: ubuntu-24.04
+    container:
+      image: debian:12
+      # The sandbox makes namespaces, which a container may not by default.
+      options: --init --cap-add SYS_ADMIN --security-opt apparmor=unconfined
     timeout-minutes: 60
     steps:
       - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git
@@ -105,15 +110,9 @@ jobs:
       - uses: ./.github/actions/crpatch
       - uses: actions/download-artifact@v8
         with:
-          name: packages
+          name: dist
           path: dist
-      - name: Install and verify
-        env:
-          POLICY: ${{ vars.CRPATCH_POLICY || 'page-length' }}
-        run: |
-          (cd dist && sha256sum --check --strict SHA256SUMS)
-          apt-get install -y ./dist/*.deb
-          crpatch verify "$(dpkg-deb --field dist/*.deb Package)" --five --expect "$POLICY" --html verify.html
+      - run: .github/scripts/verify-package.sh deb
       - if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v7
         with:
@@ -122,9 +121,9 @@ jobs:
           overwrite: true
 
   publish:
-    needs: verify
-    if: ${{ !cancelled() && needs.verify.result == 'success' && github.ref_type == 'tag' }}
-    runs-on: ubuntu-latest
+    needs: [verify-archive, verify-deb]
+    if: github.ref_type == 'tag'
+    runs-on: ubuntu-24.04
     timeout-minutes: 60
     permissions:
       contents: write
@@ -140,7 +139,7 @@ jobs:
           cache: false
       - uses: actions/download-artifact@v8
         with:
-          name: packages
+          name: dist
           path: dist
       - name: Add the tools
         run: CRPATCH_VERSION="$GITHUB_REF_NAME" go tool mage release

@@ -15,15 +15,19 @@ concurrency:
 
 jobs:
   tools:
-    runs-on: ubuntu-latest
-    container: debian:12
+    runs-on: ubuntu-24.04
+    container:
+      image: debian:12
+      # The tests make namespaces, for the private root and for the browser's sandbox.
+      options: --init --cap-add SYS_ADMIN --security-opt apparmor=unconfined
     timeout-minutes: 45
     steps:
       - name: Install what the tests drive
         run: |
           apt-get update
           apt-get install -y --no-install-recommends ca-certificates git xz-utils python3 dpkg-dev quilt \
-            ninja-build clang-19 ccache sccache distcc chromium-headless-shell
+            ninja-build clang-19 ccache sccache distcc redis-server pkg-config curl jq desktop-file-utils \
+            chromium-headless-shell
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
@@ -32,11 +36,11 @@ jobs:
       - run: go test ./...
 
   patches:
-    runs-on: ubuntu-latest
-    container: debian:12
+    runs-on: ubuntu-24.04
     timeout-minutes: 30
+    env:
+      CRPATCH_MIRROR: ${{ vars.CRPATCH_MIRROR }}
     steps:
-      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git xz-utils zstd
       - uses: actions/checkout@v6
         with:
           persist-credentials: false

@@ -22,6 +22,7 @@ func startBrave(t *testing.T, manager string) *Project {
 	files{
 		"package.json":                `{"engines": {"node": ">=24.16.0 <25.0.0"}, "config": {"projects": {"chrome": {"tag": "` + version + `"}}}}`,
 		manager + "-lock.yaml":        "",
+		".gitignore":                  "calls\n",
 		"patches/net-cookie.cc.patch": theirPatch,
 		"chromium_src/net/cookie.cc":  "theirs\n",
 		"chromium_src/net/other.cc":   "",
@@ -59,12 +60,19 @@ func TestBraveChecksOutPatchesAndBuilds(t *testing.T) {
 			if !source.Exists(p.Browser(release)) {
 				t.Errorf("the build made no %s", p.Browser(release))
 			}
+			if unsaved, err := p.Unsaved(t.Context(), io.Discard); err != nil || len(unsaved.Paths()) > 0 {
+				t.Errorf("Brave's own changes pass for edits: %+v, %v", unsaved, err)
+			}
 			files{".env": "brave_services_key=k\r\n"}.Write(t, p.Tree()+"/brave")
 			must(t, scripts.Build(t.Context(), build, io.Discard))
 
-			options := " -C " + build.Out + ` --gn treat_warnings_as_errors:false --gn clang_use_chrome_plugins:false --gn a:"b" --target net:x,y` + "\n"
-			holds(t, p.Tree()+"/brave/calls", "install\ninstall\nrun init"+separator+" --no-history\n"+
-				"run build"+separator+" Static"+options+"run build"+separator+" Release"+options)
+			options := ` --gn treat_warnings_as_errors:false --gn clang_use_chrome_plugins:false --gn a:"b" --target net:x,y` + "\n"
+			want := "install\ninstall\nrun init" + separator + " --no-history\n"
+			for _, configuration := range []string{"Static", "Release"} {
+				start := "run build" + separator + " " + configuration + " -C " + build.Out
+				want += start + " --prepare_only\n" + start + options
+			}
+			holds(t, p.Tree()+"/brave/calls", want)
 		})
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"pagelength/testing/sourcetest"
 	"pagelength/tools/project"
 )
 
@@ -99,27 +100,17 @@ func TestMissingProgram(t *testing.T) {
 }
 
 func TestAnotherBackendFileStays(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "backend.star")
-	if err := os.WriteFile(path, []byte("mine"), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	without, with := writeBackend(path, nil), writeBackend(path, map[string]string{"Pool": "x"})
-	if text, _ := os.ReadFile(path); without != nil || with == nil || string(text) != "mine" {
-		t.Errorf("got %v, %v and %q", without, with, text)
-	}
+	root := sourcetest.Files{backendFile: "mine"}.Write(t, t.TempDir())
+	sourcetest.Must(t, writeBackend(root, nil))
+	sourcetest.Fails(t, writeBackend(root, map[string]string{"Pool": "x"}), "not crpatch's to replace")
+	sourcetest.Holds(t, filepath.Join(root, backendFile), "mine")
 }
 
 // Chromium's configure_siso.py, read at 156, copies google.star there in every sync.
 func TestTheHooksBackendFileIsReplaced(t *testing.T) {
-	dir := t.TempDir()
-	for _, name := range []string{"google.star", "backend.star"} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte("Google's workers"), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
-	path := filepath.Join(dir, "backend.star")
-	err := writeBackend(path, map[string]string{"Pool": "x"})
-	if text, _ := os.ReadFile(path); err != nil || !strings.Contains(string(text), `{"Pool":"x"}`) {
+	root := sourcetest.Files{backendFile: "Google's", filepath.Dir(backendFile) + "/google.star": "Google's"}.Write(t, t.TempDir())
+	err := writeBackend(root, map[string]string{"Pool": "x"})
+	if text, _ := os.ReadFile(filepath.Join(root, backendFile)); err != nil || !strings.Contains(string(text), `{"Pool":"x"}`) {
 		t.Errorf("got %v and %q", err, text)
 	}
 }

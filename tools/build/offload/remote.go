@@ -14,14 +14,14 @@ import (
 	"strconv"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
 )
 
 const (
 	// ownClang is the only compiler that Chromium's Siso rules send to a back end.
-	ownClang = "third_party/llvm-build/Release+Asserts"
-	// BackendFile is the one file of the tree that a plan writes.
-	BackendFile = "build/config/siso/backend_config/backend.star"
+	ownClang    = "third_party/llvm-build/Release+Asserts"
+	backendFile = "build/config/siso/backend_config/backend.star"
 	backendMark = "# Written by crpatch from the offload settings.\n"
 )
 
@@ -55,7 +55,7 @@ func (p *Plan) addRemote(s project.Offload, b Build) error {
 	if r.CredentialHelper != "" {
 		p.set("SISO_CREDENTIAL_HELPER", r.CredentialHelper)
 	}
-	return writeBackend(filepath.Join(b.Tree, BackendFile), r.Platform)
+	return writeBackend(b.Tree, r.Platform)
 }
 
 func isNumber(text string) bool {
@@ -64,8 +64,8 @@ func isNumber(text string) bool {
 }
 
 // findSiso looks where depot_tools does, and then on PATH.
-func findSiso(tree string) (string, error) {
-	places := []string{filepath.Join(tree, "third_party/siso/cipd/siso"), "siso"}
+func findSiso(root string) (string, error) {
+	places := []string{filepath.Join(root, "third_party/siso/cipd/siso"), "siso"}
 	if chosen := os.Getenv("SISO_PATH"); chosen != "" {
 		places = []string{chosen}
 	}
@@ -80,7 +80,8 @@ func findSiso(tree string) (string, error) {
 // writeBackend gives Siso the properties of its two sizes of worker. A file that the user wrote
 // stays. The copy of google.star that one of Chromium's hooks leaves in every tree does not,
 // since it selects Google's own workers.
-func writeBackend(path string, platform map[string]string) error {
+func writeBackend(root string, platform map[string]string) error {
+	path := filepath.Join(root, backendFile)
 	old, err := os.ReadFile(path)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
@@ -111,5 +112,6 @@ backend = module("backend", platform_properties = _properties)
 	if bytes.Equal(old, text) {
 		return nil
 	}
-	return safefile.Write(path, text)
+	// The file is no edit of the user's.
+	return tree.Prepare(root, func() error { return safefile.Write(path, text) })
 }

@@ -1,9 +1,11 @@
 package pack
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"io/fs"
 	"maps"
 	"net/url"
 	"os"
@@ -11,6 +13,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"pagelength/tools/build"
 	"pagelength/tools/patch/git"
@@ -53,14 +56,7 @@ func (r *release) traceOrigin(ctx context.Context) (o origin, err error) {
 	o.gnArgs = publicArgs(strings.ReplaceAll(string(args), r.project.Tree()+"/", "//"))
 
 	o.url, o.commit = repository(ctx, r.project.Dir)
-	if r.SourceURL != "" {
-		given, err := url.Parse(strings.TrimSpace(r.SourceURL))
-		if err != nil || given.Host == "" || given.User != nil {
-			return o, fmt.Errorf("the source's address must be a whole URL with no user or password, "+
-				"as in https://example.org/%s", r.project.Name)
-		}
-		o.url = given.String()
-	}
+	o.url = cmp.Or(r.SourceURL, o.url)
 	if o.url == "" {
 		fmt.Fprintln(r.Log, "warning: the packages cannot say where the patches are published; "+
 			"give the project a git remote named origin, or pass --source-url")
@@ -102,38 +98,49 @@ func (r *release) appliedLayers(ctx context.Context) ([]tree.Layer, error) {
 		return nil, err
 	}
 	defer t.Close()
-	edits, err := t.Edits()
+	t.Source = r.project.TreeSource(ctx, r.Log)
+	unsaved, err := t.Unsaved()
 	if err != nil {
 		return nil, err
 	}
-	if len(edits) > 0 {
-		return nil, fmt.Errorf("%s has an edit that no patch holds; "+
-			"save it in a patch or revert it ('crpatch status' lists all), and build again", edits[0].Path)
+	if paths := unsaved.Paths(); len(paths) > 0 {
+		return nil, fmt.Errorf("%s has an edit that no patch holds (1 of %d); "+
+			"save it in a patch or revert it ('crpatch status' lists all), and build again", paths[0], len(paths))
 	}
 	pending, err := t.Apply(wanted.All(), tree.Options{DryRun: true})
 	if err != nil {
 		return nil, err
 	}
-	if len(pending.Written) > 0 || r.changedSinceBuild(pending) {
-		return nil, fmt.Errorf("the patches or GN arguments have changed since the browser was built; "+
+	if len(pending.Written) > 0 || r.changedSinceBuild() {
+		return nil, fmt.Errorf("the patches, sources or GN arguments have changed since the browser was built; "+
 			"run 'crpatch build --profile %s' first", r.built.Profile)
 	}
 	return t.Layers()
 }
 
-// changedSinceBuild notices an apply or a gen that no compile has followed.
-func (r *release) changedSinceBuild(applied *tree.Result) bool {
-	paths := []string{filepath.Join(r.built.Out, "args.gn"), filepath.Join(r.project.Tree(), tree.StateDir)}
-	for _, layer := range applied.Layers {
-		for _, name := range layer.Files {
-			paths = append(paths, filepath.Join(r.project.Tree(), name))
-		}
+// changedSinceBuild notices a change that no compile has followed: an apply, a gen, or an edit
+// that was compiled in and then taken back.
+func (r *release) changedSinceBuild() bool {
+	finished, now := build.FinishedAt(r.built.Out), time.Now()
+	changed := false
+	note := func(info fs.FileInfo, err error) {
+		// A file that is dated in the future would else refuse every package.
+		changed = changed || err == nil && info.ModTime().After(finished) && info.ModTime().Before(now)
 	}
-	finished := build.FinishedAt(r.built.Out)
-	return slices.ContainsFunc(paths, func(path string) bool {
-		info, err := os.Lstat(path)
-		return err == nil && info.ModTime().After(finished)
+	note(os.Stat(filepath.Join(r.built.Out, "args.gn")))
+	note(os.Stat(filepath.Join(r.project.Tree(), tree.StateDir)))
+	// The walk passes over what it cannot read, and so has no error.
+	_ = fs.WalkDir(os.DirFS(r.project.Tree()), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || name == ".":
+		case entry.IsDir() && (name == "out" || entry.Name() == "__pycache__" || entry.Name()[0] == '.'):
+			return fs.SkipDir
+		case !entry.IsDir():
+			note(entry.Info())
+		}
+		return nil
 	})
+	return changed
 }
 
 // repository returns the web address and the commit of the project's git checkout. Either is

@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -115,6 +116,12 @@ func Package(ctx context.Context, p *project.Project, opts Options) (*Result, er
 	return result, host.ExplainFull(err)
 }
 
+// Check returns the error that Package would give for the options or the project's name. It needs no build.
+func Check(p *project.Project, profileName string, opts Options) error {
+	r := &release{Options: opts, project: p, built: &build.Result{Profile: profileName}}
+	return r.settle()
+}
+
 var (
 	packageName     = regexp.MustCompile(`^[a-z0-9][a-z0-9.+-]+$`)
 	revisionSyntax  = regexp.MustCompile(`^[0-9][A-Za-z0-9.+]*$`)
@@ -144,6 +151,13 @@ func (r *release) settle() (err error) {
 	r.Maintainer = strings.TrimSpace(cmp.Or(r.Maintainer, defaultMaintainer(r.project.Name)))
 	if !maintainerShape.MatchString(r.Maintainer) {
 		return fmt.Errorf("the maintainer %q must read as Name <address>, on one line", r.Maintainer)
+	}
+	if r.SourceURL = strings.TrimSpace(r.SourceURL); r.SourceURL != "" {
+		given, err := url.Parse(r.SourceURL)
+		if err != nil || given.Host == "" || given.User != nil {
+			return fmt.Errorf("the source's address must be a whole URL with no user or password, "+
+				"as in https://example.org/%s", r.project.Name)
+		}
 	}
 	if r.Dir, err = filepath.Abs(cmp.Or(r.Dir, filepath.Join(r.project.Dir, "dist"))); err != nil {
 		return err

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"pagelength/testing/sourcetest"
 	"pagelength/testing/toy"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
@@ -128,18 +129,23 @@ func TestRefusals(t *testing.T) {
 	refused(Options{Maintainer: "A <a@b>\nEssential: yes"}, "on one line")
 	refused(Options{SourceURL: "https://me:token@fork.test/"}, "no user or password")
 	refused(Options{Include: []string{"../../manifest"}}, "names no file inside")
-	toy.Write(t, filepath.Join(p.Tree(), "tools/licenses/licenses.py"), "raise SystemExit('broken')")
-	refused(Options{}, "without its credits")
+	t.Run("no credits", func(t *testing.T) {
+		sourcetest.Files{"python3": "#!/bin/sh\nexit 1"}.OnPath(t)
+		refused(Options{}, "without its credits")
+	})
 
 	header, patch := filepath.Join(p.Tree(), "app/greeting.h"), filepath.Join(fork.Dir, "patches/greet.patch")
 	applied := toy.Read(t, header)
 	toy.Write(t, header, "mine")
 	refused(Options{}, "an edit that no patch holds")
+	// The browser may hold an edit that has been taken back since. File times go in ticks of some milliseconds.
+	time.Sleep(20 * time.Millisecond)
 	toy.Write(t, header, applied)
+	refused(Options{}, "changed since the browser was built")
 	toy.Build(t, p)
 	toy.Write(t, patch, strings.Replace(toy.Read(t, patch), "patched", "altered", 1))
 	refused(Options{}, "changed since the browser was built")
-	// Patched, but not compiled. File times go in ticks of some milliseconds.
+	// Patched, but not compiled.
 	time.Sleep(20 * time.Millisecond)
 	if _, err := build.Generate(t.Context(), p, build.Options{}); err != nil {
 		t.Fatal(err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"pagelength/testing/script"
 	"pagelength/testing/sourcetest"
 )
 
@@ -27,18 +28,14 @@ func TestGclient(t *testing.T) {
 }
 
 func runGclientScripts(t *testing.T, depotTools string) {
-	testscript.Run(t, testscript.Params{
-		Dir: "testdata/gclient",
-		Setup: func(env *testscript.Env) error {
-			env.Setenv("DEPOT_TOOLS", depotTools)
-			env.Setenv("HOME", env.WorkDir)
-			env.Setenv("CRPATCH_WORK", filepath.Join(env.WorkDir, "work"))
-			env.Setenv("CRPATCH_SKIP_HOST_CHECKS", "1")
-			// This is depot_tools' own switch to use the host's Python, and download none.
-			env.Setenv("VPYTHON_BYPASS", "manually managed python not supported by chrome operations")
-			env.Setenv("PATH", "/usr/bin:"+env.Getenv("PATH"))
-			return nil
-		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"replace": scriptReplace},
-	})
+	params := script.Params("testdata/gclient")
+	setUp := params.Setup
+	params.Setup = func(env *testscript.Env) error {
+		env.Setenv("DEPOT_TOOLS", depotTools)
+		env.Setenv("CRPATCH_SKIP_HOST_CHECKS", "1")
+		// This is depot_tools' own switch to use the host's Python, and download none.
+		env.Setenv("VPYTHON_BYPASS", "manually managed python not supported by chrome operations")
+		return setUp(env)
+	}
+	testscript.Run(t, params)
 }

@@ -29,6 +29,7 @@ var verbs = []func(*app) *cobra.Command{
 	refreshCommand,
 	revertCommand,
 	runCommand,
+	stageCommand,
 	statusCommand,
 	testCommand,
 	undoCommand,

@@ -157,7 +157,16 @@ func (s *Source) configuration(build source.Build) string {
 
 // Build implements [source.Builder].
 func (s *Source) Build(ctx context.Context, build source.Build, log io.Writer) error {
-	args := []string{"run", "build", "--", s.configuration(build), "-C", build.Out}
+	configuration := s.configuration(build)
+	args := []string{"run", "build", "--", configuration, "-C", build.Out}
+	// The script first copies Brave's icons and strings over Chromium's. As a step of the
+	// set-up, those do not count as the user's edits.
+	err := s.config.Once("branding for "+configuration, func() error {
+		return s.manage(ctx, log, slices.Concat(args, []string{"--prepare_only"})...)
+	})
+	if err != nil {
+		return err
+	}
 	for _, arg := range slices.Concat(source.LenientArgs, build.Args) {
 		name, value, _ := strings.Cut(arg, "=")
 		args = append(args, "--gn", strings.TrimSpace(name)+":"+strings.TrimSpace(value))
