@@ -10,7 +10,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"pagelength/tools/patch/tree"
@@ -57,7 +56,7 @@ func walkSources(ctx context.Context, root string, visit func(name, path string,
 			return err
 		}
 		name := filepath.ToSlash(path[len(root)+1:])
-		if name == "out" || entry.Name() == ".git" || entry.Name() == "__pycache__" {
+		if name == "out" || name == tree.StateDir || entry.Name() == ".git" || entry.Name() == "__pycache__" {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
@@ -93,6 +92,14 @@ func StampSources(ctx context.Context, root string, each func(Stamp) error) erro
 // time late, since its own may be older than the objects made from its forerunner.
 // It returns the names of those.
 func Retime(ctx context.Context, root string, stamps map[string]Stamp, late time.Time) (changed []string, err error) {
+	err = tree.Retime(root, func() (err error) {
+		changed, err = retime(ctx, root, stamps, late)
+		return err
+	})
+	return changed, err
+}
+
+func retime(ctx context.Context, root string, stamps map[string]Stamp, late time.Time) (changed []string, err error) {
 	err = walkSources(ctx, root, func(name, file string, info fs.FileInfo) (err error) {
 		s, known := stamps[name]
 		same := known
@@ -109,9 +116,7 @@ func Retime(ctx context.Context, root string, stamps map[string]Stamp, late time
 		case info.IsDir():
 			return nil
 		}
-		if !strings.HasPrefix(name, tree.StateDir+"/") {
-			changed = append(changed, name)
-		}
+		changed = append(changed, name)
 		// Some steps take a folder as their input.
 		return errors.Join(os.Chtimes(file, time.Time{}, late), os.Chtimes(filepath.Join(root, path.Dir(name)), time.Time{}, late))
 	})

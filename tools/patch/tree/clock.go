@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"pagelength/tools/base/safefile"
@@ -78,7 +80,7 @@ func (c *clock) shows(name string, info fs.FileInfo) bool {
 	if c.written.IsZero() {
 		return false
 	}
-	if !info.ModTime().Before(c.written) {
+	if _, suspect := slices.BinarySearch(c.tree.state.Suspects, name); suspect || !info.ModTime().Before(c.written) {
 		return true
 	}
 	if c.since.IsZero() {
@@ -108,6 +110,30 @@ func (c *clock) movedIn(dir string) bool {
 // to it shows, even one that comes before the first patch.
 func Begin(root string) error {
 	return with(root, func(t *Tree) error { return t.setClock(sinceCheckout) })
+}
+
+// Retime runs a step that sets the times of the tree's files and changes none of
+// them. Afterwards the same files count as changed as did before.
+func Retime(root string, step func() error) error {
+	if !exists(filepath.Join(root, StateDir, ignoreFile)) {
+		return step()
+	}
+	return with(root, func(t *Tree) error {
+		// After a kill, the times that are left say nothing.
+		if !t.state.Retiming {
+			suspects := t.Untracked()
+			if err := t.update(nil, func(s *state) { s.Suspects, s.Retiming = suspects, true }); err != nil {
+				return err
+			}
+		}
+		if err := step(); err != nil {
+			return err
+		}
+		if err := t.setClock(cmp.Or(t.clock().start, sinceFirstRun)); err != nil {
+			return err
+		}
+		return t.update(nil, func(s *state) { s.Retiming = false })
+	})
 }
 
 // startClock sets the marks that are missing or spoilt. With restart, it sets both anew.

@@ -211,6 +211,7 @@ func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options)
 	p.restarts = opts.Edits == Upstream
 	if !p.restarts {
 		p.next.Restored, p.next.Prepared = maps.Clone(t.state.Restored), maps.Clone(t.state.Prepared)
+		p.next.Suspects, p.next.Retiming = t.state.Suspects, t.state.Retiming
 	}
 	for _, l := range layers {
 		p.next.Layers = append(p.next.Layers, layerRecord{Name: l.Name})

@@ -119,6 +119,9 @@ func (e *ConflictError) Error() string {
 	if e.has(diff.Applied) {
 		b.WriteString("If another tool has applied these patches, 'crpatch apply --adopt' takes the tree over.\n")
 	}
+	if e.has(diff.Mismatch) || e.has(diff.Ambiguous) {
+		b.WriteString("If the patches rely on GNU patch's fuzz, 'crpatch adopt-fuzz' rewrites them.\n")
+	}
 	if e.has(diff.Offset) {
 		b.WriteString("'crpatch refresh --offsets' corrects the line numbers.\n")
 	}

@@ -33,6 +33,10 @@ type state struct {
 	// Prepared holds the ids of the files that a set-up wrote, and an empty id
 	// for each folder whose entries it changed. See [Prepare].
 	Prepared map[string]string `json:"prepared,omitempty"`
+	// Suspects lists, in order, the files that seemed changed when all times were
+	// last set. Retiming is true while that goes on. See [Retime].
+	Suspects []string `json:"suspects,omitempty"`
+	Retiming bool     `json:"retiming,omitempty"`
 }
 
 func newState() *state {

@@ -282,3 +282,18 @@ func TestVersion1(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestRetimeKeepsWhatIsEditedAndWhatIsNot(t *testing.T) {
+	root := lay(t, files{"a": "a\n", "b": "b\n", "d/gone": "gone\n", "same": "same\n"})
+	_, err := Apply(root, layersFor(first), Options{})
+	check(t, errors.Join(err, os.WriteFile(filepath.Join(root, "mine"), nil, 0o666)))
+	check(t, Retime(root, func() error {
+		return errors.Join(os.Chtimes(root+"/mine", time.Time{}, time.Unix(1, 0)), os.Chtimes(root+"/same", time.Time{}, time.Now()))
+	}))
+	tree, err := Open(root)
+	check(t, err)
+	defer tree.Close()
+	if got := fmt.Sprint(tree.Untracked()); got != "[mine]" {
+		t.Errorf("got %s", got)
+	}
+}
