@@ -41,7 +41,7 @@ func TestDebianChecksOutPatchesAndResumes(t *testing.T) {
 	p, mirror := startDebian(t)
 	orig := filepath.Join(mirror, origPath)
 	must(t, os.Rename(orig, orig+".away"))
-	fails(t, p.Checkout(t.Context(), io.Discard), "404", "crpatch rebase", "snapshot")
+	fails(t, p.Checkout(t.Context(), io.Discard), "404", "crpatch update", "snapshot")
 	files{origPath: "other bytes"}.Write(t, mirror)
 	if fails(t, p.Checkout(t.Context(), io.Discard), "wrong checksum"); source.Exists(p.Tree()) {
 		t.Fatal("a tree was made")
@@ -63,7 +63,7 @@ func TestCheckNeedsNoTreeAndNoSuitableHost(t *testing.T) {
 	if got := fmt.Sprint(result.Stacks); got != "[patches: 1 patches to 1 files apply exactly debian + patches: 2 patches to 1 files apply]" || source.Exists(p.Tree()) {
 		t.Errorf("got %s, or a tree", got)
 	}
-	fails(t, p.Checkout(t.Context(), io.Discard), "only on Debian 12", "CRPATCH_SOURCE=gclient")
+	fails(t, p.Checkout(t.Context(), io.Discard), "only on Linux on amd64", "CRPATCH_SOURCE=gclient")
 }
 
 func TestCheckFails(t *testing.T) {

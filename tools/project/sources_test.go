@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"pagelength/testing/debiantest"
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/host"
 	. "pagelength/tools/project"
@@ -156,6 +157,9 @@ func TestOutdatedTargetsTheNewestStable(t *testing.T) {
 	for channel, newest := range map[string]string{"stable": "151.0.0.1", "beta": "152.0.0.1", "canary": "153.0.0.1"} {
 		releases["chrome/platforms/linux/channels/"+channel+"/versions/all/releases"] = `{"releases": [{"fraction": 1, "version": "` + newest + `"}]}`
 	}
+	signer := debiantest.Trusted(t)
+	signer.Sources(t, releases, "bookworm", "Package: chromium\nVersion: 150.0.1.2-1\n")
+	signer.Sources(t, releases, "bookworm-security", "Package: chromium\nVersion: 150.0.1.10-1\n")
 	url, _ := web(t, releases)
 	for _, c := range []struct{ source, pin, target string }{
 		{"official", version, "151.0.0.1"},
@@ -163,7 +167,6 @@ func TestOutdatedTargetsTheNewestStable(t *testing.T) {
 		{"debian", version, "150.0.1.10"},
 	} {
 		p := start(t, c.pin, Settings{Source: c.source, Mirrors: []string{url}, Remotes: map[string]string{"versions": url}})
-		files{"apt-cache": program + `printf 'Version: 150.0.1.10-1\n\nVersion: 150.0.1.2-1\n'`}.OnPath(t)
 		if age, err := p.Outdated(t.Context(), "linux", io.Discard); err != nil || age.Target != c.target || age.Outdated != (c.target != c.pin) {
 			t.Errorf("%v: got %+v, %v", c, age, err)
 		}

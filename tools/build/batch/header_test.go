@@ -1,0 +1,108 @@
+package batch
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// newArea returns a toy of three batches, which a define keeps apart, and whose
+// six sources include common.h and these further headers. It prints 6.
+func newArea(t *testing.T, headers map[string]string, includes map[string]string) *toy {
+	files := map[string]string{"common.h": "#pragma once\n#ifndef VALUE\n#define VALUE 1\n#endif\nconst int kValue = VALUE;\n"}
+	for name, text := range headers {
+		files[name] = "#pragma once\n" + text
+	}
+	for _, name := range strings.Fields("a b c d e f") {
+		files[name+".cc"] = fmt.Sprintf("#include \"lib/common.h\"\n%s\nint %s() { return kValue; }\n", includes[name], name)
+	}
+	y := newToy(t, files)
+	for names, define := range map[string]string{"a b": "ONE", "c d": "TWO", "e f": "THREE"} {
+		y.define(names, define)
+	}
+	return y
+}
+
+func (y *toy) define(names, define string) {
+	manifest := y.read("build.ninja")
+	for name := range strings.FieldsSeq(names) {
+		before, after, _ := strings.Cut(manifest, "lib/"+name+".cc\n")
+		if strings.HasPrefix(after, "  flags") {
+			_, after, _ = strings.Cut(after, "\n")
+		}
+		manifest = before + "lib/" + name + ".cc\n  flags = -D" + define + "\n" + after
+	}
+	y.write("out/quick/build.ninja", manifest)
+}
+
+// withHeader counts the compiles so far that used a precompiled header and passed.
+func (y *toy) withHeader() int {
+	return strings.Count(y.read(attemptsPath), `"useful":true,"precompiled":true`)
+}
+
+func (y *toy) headerFile(suffix string) string {
+	names, err := filepath.Glob(filepath.Join(y.out, headerDir, "*"+suffix))
+	if err != nil || len(names) != 1 {
+		y.Fatalf("the files that end in %s are %q", suffix, names)
+	}
+	return headerDir + "/" + filepath.Base(names[0])
+}
+
+func TestBatchesAndPatchedSourcesShareAHeader(t *testing.T) {
+	y := newArea(t, map[string]string{"rare.h": ""}, map[string]string{"a": `#include "lib/rare.h"`})
+	y.write("lib/g.cc", "#include \"lib/common.h\"\nint g() { return kValue; }")
+	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "alink a.o", "alink g.o a.o", 1)+"build g.o: cxx ../../lib/g.cc\n")
+	y.opts.Patched = map[string]bool{"lib/g.cc": true}
+	y.prints("6")
+	if got := y.read(y.headerFile(".h")); got != "#include \"lib/common.h\"\n" || y.withHeader() != 4 {
+		t.Errorf("%d compiles used the header %q", y.withHeader(), got)
+	}
+
+	// The large file may go. Nothing is redone for that, and it comes back when it is needed.
+	y.must(os.Remove(filepath.Join(y.out, y.headerFile(PrecompiledSuffix))))
+	if output := y.prints("6"); !strings.Contains(output, "no work to do") {
+		t.Errorf("a second build did something:\n%s", output)
+	}
+	y.write("lib/g.cc", "#include \"lib/common.h\"\n#include \"lib/rare.h\"\nint g() { return 2; }")
+	if output := y.prints("6"); strings.Contains(output, "BATCH") || strings.Contains(output, "HEADER") || y.withHeader() != 5 {
+		t.Errorf("an edit to the patched source built:\n%s", output)
+	}
+
+	y.write("lib/common.h", "#pragma once\nbroken")
+	if output, err := y.build(); err == nil || !strings.Contains(output, "lib/common.h:2:1: error") {
+		t.Fatalf("got %v\n%s", err, output)
+	}
+	y.write("lib/common.h", "#pragma once\nconst int kValue = 2;")
+	y.prints("12")
+}
+
+func TestADefineThatTheHeaderReadsKeepsItsMeaning(t *testing.T) {
+	y := newArea(t, nil, nil)
+	y.define("e f", "VALUE=100")
+	if y.prints("204"); y.withHeader() != 2 {
+		t.Errorf("%d compiles used the header, want 2", y.withHeader())
+	}
+}
+
+func TestIncludesThatClashLeaveTheHeader(t *testing.T) {
+	left, right := `#include "lib/left.h"`, `#include "lib/right.h"`
+	y := newArea(t, map[string]string{"left.h": "struct Side {};", "right.h": "struct Side { int x; };"},
+		map[string]string{"a": left, "c": left, "d": right, "e": right})
+	y.prints("6")
+	if got := y.read(y.headerFile(".h")); strings.Contains(got, "right") || !strings.Contains(got, "left") {
+		t.Errorf("the header is %q", got)
+	}
+	if lessons := y.read(lessonsPath); !strings.Contains(lessons, "1 lib/right.h\n") || !strings.Contains(lessons, "1 lib/e.cc\n") {
+		t.Errorf("the lessons are %q", lessons)
+	}
+}
+
+func TestAWrappedCompilerGetsNoHeader(t *testing.T) {
+	y := newArea(t, nil, nil)
+	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "command = ", "command = env ", 1))
+	if output := y.prints("6"); strings.Contains(output, "HEADER") {
+		t.Errorf("the build did:\n%s", output)
+	}
+}
