@@ -165,7 +165,3 @@ func knots(r region, ours, up []change) []knot {
 func allAre(changes []change, kinds ...changeKind) bool {
 	return !slices.ContainsFunc(changes, func(c change) bool { return !slices.Contains(kinds, c.kind) })
 }
-
-func anyIs(changes []change, kind changeKind) bool {
-	return slices.ContainsFunc(changes, func(c change) bool { return c.kind == kind })
-}

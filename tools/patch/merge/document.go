@@ -36,6 +36,8 @@ type scope struct {
 	opener string
 	head   []token // the statement up to the bracket
 	kind   scopeKind
+	// at and end are the indices of the two brackets' tokens. end is 0 if there is none.
+	at, end int
 }
 
 type scopeKind uint8
@@ -65,7 +67,8 @@ func read(lang *language, lines []string) *document {
 	for n, line := range lines {
 		d.places = append(d.places, at)
 		d.tokens = at.lexer.line(d.tokens, line, n)
-		for _, t := range d.tokens[at.token:] {
+		for i := at.token; i < len(d.tokens); i++ {
+			t := d.tokens[i]
 			if t.kind == wordToken {
 				d.uses[t.text]++
 			}
@@ -82,7 +85,7 @@ func read(lang *language, lines []string) *document {
 			case inDirective:
 				inDirective = t.kind != endToken
 			case t.kind != commentToken:
-				statement = d.step(&at, statement, t)
+				statement = d.step(&at, statement, i)
 			}
 		}
 		at.token = len(d.tokens)
@@ -95,8 +98,9 @@ func read(lang *language, lines []string) *document {
 	return d
 }
 
-// step moves at past one token of code, and returns the statement so far.
-func (d *document) step(at *place, statement []token, t token) []token {
+// step moves at past token i, which is code, and returns the statement so far.
+func (d *document) step(at *place, statement []token, i int) []token {
+	t := d.tokens[i]
 	at.pending = operand
 	if t.kind == endToken {
 		at.pending = ""
@@ -111,12 +115,13 @@ func (d *document) step(at *place, statement []token, t token) []token {
 	}
 	switch t.text {
 	case "(", "[", "{":
-		at.scope = &scope{at.scope, t.text, slices.Clip(statement), d.kindOf(statement, t.text)}
+		at.scope = &scope{outer: at.scope, opener: t.text, head: slices.Clip(statement), kind: d.kindOf(statement, t.text), at: i}
 		d.scopes = append(d.scopes, at.scope)
 	case ")", "]", "}":
 		if at.scope == nil || !strings.Contains("() [] {}", at.scope.opener+t.text) {
 			d.paired = false
 		} else {
+			at.scope.end = i
 			at.scope = at.scope.outer
 		}
 	}
@@ -172,9 +177,7 @@ func (d *document) in(lines span) []token {
 }
 
 // code returns the tokens of some lines without the comments.
-func (d *document) code(lines span) []token {
-	return slices.DeleteFunc(slices.Clone(d.in(lines)), func(t token) bool { return t.kind == commentToken })
-}
+func (d *document) code(lines span) []token { return withoutComments(d.in(lines)) }
 
 func (d *document) blank(line int) bool { return len(d.in(span{line, line + 1})) == 0 }
 
@@ -219,6 +222,38 @@ func (d *document) owner(line int) string {
 	return owner
 }
 
+// startsFunction reports whether no code stands between a line and the head of its function.
+func (d *document) startsFunction(line int) bool {
+	for line > 0 && len(d.code(lineAt(line-1))) == 0 {
+		line--
+	}
+	if line == 0 {
+		return false
+	}
+	head := d.code(d.statementAt(line - 1))
+	if d.lang.offside {
+		return head[0].text == "def"
+	}
+	s := d.places[line].scope
+	return head[len(head)-1].text == "{" && s != nil && s.kind == bodyScope && (s.outer == nil || s.outer.kind != bodyScope)
+}
+
+// conditions sums up the preprocessor's conditions around a line.
+func (d *document) conditions(line int) string {
+	var stack []string
+	for _, t := range d.in(span{0, line}) {
+		switch last := len(stack) - 1; {
+		case conditional(t) > 0:
+			stack = append(stack, key(d.code(d.statementAt(int(t.line)))))
+		case conditional(t) < 0 && last >= 0:
+			stack = stack[:last]
+		case isAlternative(t) && last >= 0:
+			stack[last] += key(d.code(lineAt(int(t.line))))
+		}
+	}
+	return strings.Join(stack, "\n")
+}
+
 // situation sums up the syntax at the start of a line. Text that was written
 // for one situation is only at home in an equal one.
 func (d *document) situation(line int) string {
@@ -233,6 +268,12 @@ func (d *document) situation(line int) string {
 	return s
 }
 
+// goesOn reports whether a line continues the statement of the line before it.
+func (d *document) goesOn(line int) bool {
+	at := d.places[line]
+	return at.lexer.directive || at.lexer.closer == "" && (at.pending != "" || at.scope != nil && at.scope.opener == "(")
+}
+
 // statements cuts lines into whole statements, directives, comments, list
 // elements and blank lines.
 func (d *document) statements(lines span) []span {
@@ -242,9 +283,7 @@ func (d *document) statements(lines span) []span {
 	}
 	var parts []span
 	for lo, hi := lines.lo, lines.lo+1; hi <= lines.hi; hi++ {
-		at := d.places[hi]
-		open := at.lexer.directive || at.lexer.closer == "" && (at.pending != "" || at.scope != nil && at.scope.opener == "(")
-		if hi == lines.hi || !open && (!onlyComment(hi-1) || !onlyComment(hi)) {
+		if hi == lines.hi || !d.goesOn(hi) && (!onlyComment(hi-1) || !onlyComment(hi)) {
 			parts, lo = append(parts, span{lo, hi}), hi
 		}
 	}

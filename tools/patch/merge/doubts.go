@@ -46,22 +46,13 @@ func (x *rules) onlyGainedBraces(c change, other *document, at int) bool {
 
 // checkAlone doubts a change of ours that uses a name which upstream has dropped.
 func (x *rules) checkAlone(e change) doubt {
-	for _, name := range names(x.ours.in(e.new)) {
-		if x.base.uses[name] > 0 && x.up.uses[name] == 0 {
-			return doubtf("our lines use %s, which upstream removed from the file", name)
+	for i := x.ours.places[e.new.lo].token; i < x.ours.places[e.new.hi].token; i++ {
+		name := x.ours.tokens[i].text
+		if !isName(x.ours.tokens[i]) || x.base.uses[name] == 0 || x.up.uses[name] > 0 {
+			continue
 		}
-	}
-	return ""
-}
-
-// checkDeclared doubts lines of ours that git would take, but that use a name
-// whose declaration upstream took out of the file.
-func (x *rules) checkDeclared(lines span) doubt {
-	code := x.ours.code(lines)
-	for i, t := range code {
-		if isName(t) && x.base.uses[t.text] > 0 && x.up.uses[t.text] == 0 && (i == 0 || !has(code[i-1:i], ".", "->", "::")) &&
-			x.base.declaresName(t.text) && !slices.Contains(declared(code), t.text) {
-			return doubtf("our lines use %s, whose declaration upstream removed", t.text)
+		if !x.ours.declaresIn(e.new, name) && !x.ours.isMacroParameter(i) && !has(x.base.in(e.old), name) {
+			return doubtf("our lines use %s, which upstream removed from the file", name)
 		}
 	}
 	return ""
@@ -129,7 +120,11 @@ func (x *rules) checkNames(e, u change) doubt {
 	ourOld, ourNew := x.base.code(e.old), x.ours.code(e.new)
 	upOld, upNew := x.base.code(u.old), x.up.code(u.new)
 	if !collide(e.old, u.old) {
-		if name := firstShared(x.redeclared(upOld, upNew), names(ourNew), declared(ourNew)); name != "" && u.old.lo <= e.old.lo {
+		// A long edit's statements may be paired badly, so all of it has to agree.
+		changed := slices.DeleteFunc(x.redeclared(upOld, upNew), func(name string) bool {
+			return x.declarations(upOld)[name] == x.declarations(x.up.code(u.whole.new))[name]
+		})
+		if name := firstShared(changed, names(ourNew), declared(ourNew)); name != "" && u.old.lo <= e.old.lo {
 			return doubtf("our lines use %s, whose declaration upstream changed", name)
 		}
 		if name := firstShared(x.redeclared(ourOld, ourNew), names(upNew), declared(upNew)); name != "" && e.old.lo <= u.old.lo {
@@ -255,7 +250,7 @@ func (x *rules) checkNesting(e, u change) doubt {
 	switch ourNesting, upNesting := x.keepsNesting(e), x.keepsNesting(u); {
 	case !ourNesting && !upNesting:
 		return unclear
-	case !upNesting && e.kind != modified && len(ourNew) > 0:
+	case !upNesting && e.kind != modified && len(ourNew) > 0 && !x.changesCondition(e):
 		return unclear
 	case !ourNesting && u.kind != modified && len(upNew) > 0:
 		return unclear
@@ -263,11 +258,41 @@ func (x *rules) checkNesting(e, u change) doubt {
 	return ""
 }
 
+// changesCondition reports whether all that a change does is to give an if another condition.
+func (x *rules) changesCondition(c change) bool {
+	isHead := func(code []token) bool {
+		return len(code) > 0 && code[0].text == "if" && code[len(code)-1].text == "{" && !has(code, ";")
+	}
+	return isHead(x.base.code(c.old)) && isHead(c.side.code(c.new))
+}
+
+// returnsEarly reports whether e puts a way out at the very start of a function that
+// upstream still has work for. It then guards the function, whatever comes next.
+func (x *rules) returnsEarly(e, u change) bool {
+	code := x.ours.code(e.new)
+	if e.kind != inserted || !has(code, "return") || shapeOf(code) != (shape{}) || !x.base.startsFunction(e.old.lo) {
+		return false
+	}
+	next := x.base.code(span{u.old.hi, min(len(x.base.lines), u.old.hi+context)})
+	return u.kind == modified || len(next) > 0 && next[0].text != "}" && !x.reappears(u.old)
+}
+
+// addsElements reports whether e adds whole elements to a list, beside some that are gone for good.
+func (x *rules) addsElements(e, u change) bool {
+	isElements := func(code []token) bool {
+		return len(code) > 0 && code[len(code)-1].text == "," && shapeOf(code) == (shape{}) && !has(code, ";")
+	}
+	ours, theirs := x.ours.code(e.new), x.base.code(u.old)
+	// Arguments and enumerators count by their place. Elements of one form do not.
+	return e.kind == inserted && u.kind == deleted && isElements(ours) && isElements(theirs) && !x.reappears(u.old) &&
+		len(called(ours)) > 0 && len(called(theirs)) > 0 && called(ours)[0] == called(theirs)[0]
+}
+
 // checkAnchor doubts lines that we add next to code that is no longer there. They
 // may have been meant to guard it or to follow it, wherever it is now.
 func (x *rules) checkAnchor(e, u change) doubt {
 	ourNew, upOld, upNew := x.ours.code(e.new), x.base.code(u.old), x.up.code(u.new)
-	if len(upOld) == 0 || len(ourNew) == 0 || e.kind == modified {
+	if len(upOld) == 0 || len(ourNew) == 0 || e.kind == modified || x.returnsEarly(e, u) || x.addsElements(e, u) {
 		return ""
 	}
 	s, ahead := shapeOf(ourNew), e.old.lo <= u.old.lo

@@ -12,6 +12,9 @@ const sameSpot doubt = "both sides added lines at the same spot"
 func (x *rules) bothInserted(v *verdict, k knot) ([]string, doubt) {
 	ourLines, upLines := cut(x.ours.lines, k.ours), cut(x.up.lines, k.up)
 	ours, up := x.ours.code(k.ours), x.up.code(k.up)
+	if lines := x.besideFrame(v, k); lines != nil {
+		return lines, ""
+	}
 	if shapeOf(ours) != (shape{}) || shapeOf(up) != (shape{}) {
 		return nil, sameSpot
 	}
@@ -25,10 +28,13 @@ func (x *rules) bothInserted(v *verdict, k knot) ([]string, doubt) {
 	}
 
 	ourNames, upNames := x.defines(x.ours, k.ours), x.defines(x.up, k.up)
-	if len(ourNames) == 0 || len(upNames) == 0 || x.ours.owner(k.ours.lo) != x.up.owner(k.up.lo) {
+	if x.ours.owner(k.ours.lo) != x.up.owner(k.up.lo) {
 		return nil, sameSpot
 	}
-	if name := firstShared(ourNames, names(up), nil) + firstShared(upNames, names(ours), nil); name != "" {
+	if len(ourNames) == 0 || len(upNames) == 0 {
+		return x.offerBoth(v, k)
+	}
+	if x.shareName(ourNames, upNames, up) || x.shareName(upNames, ourNames, ours) {
 		return nil, sameSpot + ", and they share a name"
 	}
 	// A comment above the gap would come to describe only the first.
@@ -38,6 +44,51 @@ func (x *rules) bothInserted(v *verdict, k knot) ([]string, doubt) {
 	v.note(Definitions, "we add "+brief(ourNames)+", and upstream adds "+brief(upNames))
 	return slices.Concat(upLines, ourLines), ""
 }
+
+// shareName reports whether one side defines a name that the other defines too, or
+// uses although base does not.
+func (x *rules) shareName(defined, otherDefined []string, other []token) bool {
+	return slices.ContainsFunc(defined, func(name string) bool {
+		if strings.HasSuffix(name, addedTo) {
+			return false
+		}
+		return slices.Contains(otherDefined, name) || has(other, name) && (x.base.uses[name] == 0 || x.lang.gn)
+	})
+}
+
+// offerBoth proposes to keep both insertions, whose order may matter.
+func (x *rules) offerBoth(v *verdict, k knot) ([]string, doubt) {
+	ours, up := x.ours.code(k.ours), x.up.code(k.up)
+	whole := !x.ours.goesOn(k.ours.lo) && !x.ours.goesOn(k.ours.hi) && !x.up.goesOn(k.up.lo) && !x.up.goesOn(k.up.hi)
+	if !v.proposing || !whole || x.lang.offside || firstShared(declared(ours), declared(up), nil) != "" {
+		return nil, sameSpot
+	}
+	v.offer(KeepBoth, "keep both, with upstream's lines first")
+	return slices.Concat(cut(x.up.lines, k.up), cut(x.ours.lines, k.ours)), ""
+}
+
+// besideFrame merges an insertion with one that only opens or closes a frame around
+// the lines that were there before. It returns nil for any other pair.
+func (x *rules) besideFrame(v *verdict, k knot) []string {
+	ourLines, upLines := cut(x.ours.lines, k.ours), cut(x.up.lines, k.up)
+	// Upstream has wrapped a page in a function of TypeScript, and our lines belong inside.
+	if x.lang.markup && len(upLines) > 0 {
+		switch first, last := strings.TrimSpace(upLines[0]), strings.TrimSpace(upLines[len(upLines)-1]); {
+		case strings.HasPrefix(first, templateEnd) || first == "`;":
+			v.note(Adjacent, "our lines end the page, which upstream wrapped in a template")
+			return slices.Concat(ourLines, upLines)
+		case strings.HasSuffix(last, templateStart) || strings.HasSuffix(last, "html`"):
+			v.note(Adjacent, "our lines start the page, which upstream wrapped in a template")
+			return slices.Concat(upLines, ourLines)
+		}
+	}
+	return nil
+}
+
+const (
+	templateStart = "<!--_html_template_start_-->"
+	templateEnd   = "<!--_html_template_end_-->"
+)
 
 func brief(names []string) string {
 	if len(names) > 3 {
@@ -115,7 +166,12 @@ func (x *rules) definedName(code []token, home *scope) string {
 		if home != nil && len(code) > 2 && code[0].kind == wordToken && code[1].text == "=" {
 			return code[0].text
 		}
-		return ""
+		return extendedSet(code)
+	}
+	if home == nil || home.kind == namespaceScope {
+		if name := forwardDeclared(code); name != "" {
+			return name
+		}
 	}
 	// An access label changes what follows it, and an ordinal may be taken twice.
 	if len(code) < 3 || has(code[:1], "public", "protected", "private") && code[1].text == ":" || has(code, "@") {
@@ -133,11 +189,51 @@ func (x *rules) definedName(code []token, home *scope) string {
 		case mark == "(" && (i > 1 || home != nil && home.kind == classScope):
 			return code[i-1].text
 		case has(code[i:i+1], "=", ";", "{", "[", ":") && i > 1:
-			if isType || home != nil && home.kind == classScope {
+			if isType || has(code[:i], "constexpr") || home != nil && home.kind == classScope {
 				return code[i-1].text
 			}
 			return ""
 		}
 	}
 	return ""
+}
+
+// addedTo follows the name of a GN list that some lines only add to.
+const addedTo = " +="
+
+// extendedSet returns the first list that a GN statement adds to, if it does nothing
+// but add to lists of files or targets, under whatever conditions.
+func extendedSet(code []token) string {
+	name := ""
+	for i, t := range code {
+		switch {
+		case t.kind == markToken && (t.text == "=" || t.text == "-="):
+			return ""
+		case t.text == "(" && i > 0 && isName(code[i-1]):
+			return ""
+		case t.text == "+=" && (i == 0 || !gnSet.MatchString(code[i-1].text)):
+			return ""
+		case t.text == "+=" && name == "":
+			name = code[i-1].text + addedTo
+		}
+	}
+	return name
+}
+
+// forwardDeclared returns the first class of a namespace that only declares classes ahead.
+func forwardDeclared(code []token) string {
+	open := slices.IndexFunc(code, func(t token) bool { return t.text == "{" })
+	if code[0].text != "namespace" || open < 0 {
+		return ""
+	}
+	body := code[open+1 : len(code)-1]
+	for declaration := range slices.Chunk(body, 3) {
+		if len(declaration) < 3 || !has(declaration[:1], "class", "struct") || declaration[2].text != ";" {
+			return ""
+		}
+	}
+	if len(body) == 0 {
+		return ""
+	}
+	return body[1].text
 }

@@ -106,7 +106,7 @@ func (x *rules) relayout(k knot, up []change) ([]string, doubt) {
 		})
 	})
 	if rewrapped && len(x.ours.in(k.ours)) > 0 {
-		if lines := x.transplant(k); lines != nil {
+		if lines := x.transplant(k, diffStrings(keys(x.base.in(k.base)), keys(x.ours.in(k.ours))), nil); lines != nil {
 			return lines, ""
 		}
 		if x.lang.offside {
@@ -121,32 +121,39 @@ func (x *rules) relayout(k knot, up []change) ([]string, doubt) {
 	return x.reindent(ourLines, k.base, up)
 }
 
-// transplant makes our token edits in upstream's text, to keep its line breaks.
-// It returns nil unless the result reads back as exactly our tokens.
-func (x *rules) transplant(k knot) []string {
+// transplant makes our edits of a knot's tokens in upstream's text, to keep its line
+// breaks. Upstream's own edits of those tokens must lie apart from ours. It returns
+// nil unless the result reads back as exactly the tokens that were meant.
+func (x *rules) transplant(k knot, ourEdits, upEdits []edit) []string {
 	base, ours, up := x.base.in(k.base), x.ours.in(k.ours), x.up.in(k.up)
-	if len(base) == 0 || len(base) != len(up) {
+	if len(base) == 0 || upEdits == nil && len(base) != len(up) {
 		return nil
 	}
 	ourText, upText := x.ours.pieces(k.ours), x.up.pieces(k.up)
 	var b strings.Builder
+	var want []token
 	next := 0
 	keep := func(end int) {
 		b.WriteString(strings.Join(upText[2*next:2*end], ""))
-		next = end
+		want, next = append(want, up[next:end]...), end
 	}
-	for _, e := range diffStrings(keys(base), keys(ours)) {
-		keep(e.old.lo)
+	for _, e := range ourEdits {
+		at := follow(e.old, upEdits)
+		keep(at.lo)
+		borrowed := false
 		for i := e.new.lo; i < e.new.hi; i++ {
 			gap := ourText[2*i]
 			// Start where upstream starts the token that we replace or go before.
-			if i == e.new.lo && next < len(up) && (next == 0 || !e.old.empty() || gap == "" && up[next].kind != markToken) {
-				gap = upText[2*next]
+			alike := gap == "" && ours[i].kind != markToken || breaks(gap) && breaks(upText[2*next])
+			if i == e.new.lo && next < len(up) && (next == 0 || !e.old.empty() || alike) {
+				gap, borrowed = upText[2*next], e.old.empty()
 			}
 			b.WriteString(gap + ourText[2*i+1])
 		}
+		want, next = append(want, cut(ours, e.new)...), at.hi
 		// Our spacing leads back into upstream's text, unless that starts a line there.
-		if next = e.old.hi; next < len(up) && (next > 0 || !e.new.empty()) && (next == 0 || !strings.Contains(upText[2*next], "\n")) {
+		startsLine := next > 0 && breaks(upText[2*next]) && (!borrowed || breaks(ourText[2*e.new.hi]))
+		if next < len(up) && (next > 0 || !e.new.empty()) && !startsLine {
 			upText[2*next] = ourText[2*e.new.hi]
 		}
 	}
@@ -159,11 +166,13 @@ func (x *rules) transplant(k knot) []string {
 	for n, line := range lines {
 		got = lex.line(got, line, n)
 	}
-	if key(got) != key(ours) || x.lang.offside && len(x.ours.indents(k.ours)) > 1 {
+	if key(got) != key(want) || x.lang.offside && len(x.ours.indents(k.ours)) > 1 {
 		return nil
 	}
 	return lines
 }
+
+func breaks(gap string) bool { return strings.Contains(gap, "\n") }
 
 // pieces cuts some lines into the text before the first token, that token, the
 // text before the second, and so on to the text after the last.

@@ -32,7 +32,7 @@ func (r *Result) skeleton() ([]string, map[string]splice) {
 	for _, s := range r.splices {
 		lines, next = append(append(lines, r.upstream[next:s.at.lo]...), s.lines...), s.at.hi
 		if s.conflict != nil {
-			id := s.conflict.digest()
+			id := s.conflict.whole.digest()
 			seen[id]++
 			line := fmt.Sprintf("%s%s %d\n", placeholder, id, seen[id])
 			lines, conflicts[line] = append(lines, line), s
@@ -92,18 +92,51 @@ func only(lines, want []string) int {
 	return found
 }
 
+// without returns the result with a conflict in the place of each rule's resolution
+// that the lesson has an answer for. A person's answer beats a rule's, and the rule
+// may be newer than the answer.
+func (r *Result) without(lesson Lesson) *Result {
+	taught := func(c *conflict) bool {
+		if c == nil {
+			return false
+		}
+		line := placeholder + c.whole.digest()
+		return slices.ContainsFunc(lesson, func(s Step) bool { return strings.Contains(s.Old, line) })
+	}
+	out := *r
+	out.Resolutions = slices.DeleteFunc(slices.Clone(r.Resolutions), func(x Region) bool { return taught(x.averted) })
+	out.Conflicts, out.splices = slices.Clone(r.Conflicts), nil
+	undone := map[*conflict]bool{}
+	for _, s := range r.splices {
+		switch c := s.averted; {
+		case !taught(c):
+			out.splices = append(out.splices, s)
+		case !undone[c]:
+			undone[c] = true
+			out.Conflicts = append(out.Conflicts, c.shown)
+			out.splices = append(out.splices, splice{at: c.at, conflict: c})
+		}
+	}
+	out.sortSplices()
+	return &out
+}
+
 // Replay returns the result with the conflicts resolved that the lesson knows,
 // or nil if it knows none. A lesson that reaches outside its conflicts is
 // replayed whole or not at all. The detail goes into each new resolution.
 func (r *Result) Replay(lesson Lesson, detail string) *Result {
+	r = r.without(lesson)
 	lines, conflicts := r.skeleton()
-	out := &Result{Resolutions: slices.Clone(r.Resolutions), Warnings: r.Warnings, carried: r.carried}
+	out := &Result{Resolutions: slices.Clone(r.Resolutions), Warnings: r.Warnings, Grafts: r.Grafts, carried: r.carried}
 	var steps []splice
 	indivisible := slices.ContainsFunc(lesson, func(s Step) bool { return !holdsConflict(splitLines([]byte(s.Old))) })
 	for _, s := range lesson {
 		before, old := splitLines([]byte(s.Before)), splitLines([]byte(s.Old))
 		at := only(lines, slices.Concat(before, old, splitLines([]byte(s.After))))
-		blocked := slices.ContainsFunc(old, func(line string) bool { c := conflicts[line].conflict; return c != nil && len(c.BlockedBy) > 0 })
+		blocked := slices.ContainsFunc(old, func(line string) bool {
+			c := conflicts[line].conflict
+			return c != nil && len(c.shown.BlockedBy) > 0
+		})
 		if at >= 0 && !blocked {
 			steps = append(steps, splice{at: span{at + len(before), at + len(before) + len(old)}, lines: splitLines([]byte(s.New))})
 		} else if indivisible {
@@ -120,8 +153,8 @@ func (r *Result) Replay(lesson Lesson, detail string) *Result {
 				continue
 			}
 			s.at = span{len(out.upstream), len(out.upstream) + s.at.len()}
-			out.upstream = append(out.upstream, splitLines([]byte(s.conflict.Upstream.Text))...)
-			out.splices, out.Conflicts = append(out.splices, s), append(out.Conflicts, *s.conflict)
+			out.upstream = append(out.upstream, splitLines([]byte(s.conflict.whole.Upstream.Text))...)
+			out.splices, out.Conflicts = append(out.splices, s), append(out.Conflicts, s.conflict.shown)
 		}
 	}
 	for _, s := range steps {
@@ -132,7 +165,7 @@ func (r *Result) Replay(lesson Lesson, detail string) *Result {
 		out.upstream, next = append(out.upstream, s.lines...), s.at.hi
 		for _, line := range cut(lines, s.at) {
 			if c := conflicts[line].conflict; c != nil {
-				solved := *c
+				solved := c.whole
 				solved.Reasons, solved.Detail, solved.Merged = []Reason{Remembered}, detail, strings.Join(s.lines, "")
 				out.Resolutions = append(out.Resolutions, solved)
 			}

@@ -65,7 +65,8 @@ type lexer struct {
 	closer    string // ends the comment or string that is open
 	inComment bool
 	directive bool
-	depth     int // of brackets, in which an offside language ignores line breaks
+	continued bool // the last line ended in a backslash
+	depth     int  // of brackets, in which an offside language ignores line breaks
 }
 
 var operators = []string{"->", "::", "++", "--", "&&", "||", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "|=", "&=", "<<", "=>"}
@@ -138,7 +139,8 @@ func (l *lexer) line(tokens []token, text string, number int) []token {
 			l.closer, l.inComment = "*/", true
 			end = long(i, i+2)
 		case quote != "":
-			l.closer = quote
+			// A Python string that starts a statement is documentation.
+			l.closer, l.inComment = quote, l.lang.offside && l.depth == 0 && len(tokens) == start && !l.continued
 			end = long(i, i+len(quote))
 		case l.lang.directives && strings.HasPrefix(rest, `R"`) && strings.Contains(rest, "("):
 			open := strings.IndexByte(rest, '(')
@@ -168,12 +170,19 @@ func (l *lexer) line(tokens []token, text string, number int) []token {
 		i = end
 	}
 
+	l.continued = continued
 	hasCode := len(tokens) > start && tokens[start].kind != commentToken
 	if !continued && l.closer == "" && (l.directive || hasCode && (!l.lang.freeForm || l.lang.offside && l.depth == 0)) {
 		l.directive = false
 		emit(endToken, len(s), len(s))
 	}
 	return tokens
+}
+
+// tokens returns the code of one line that stands alone.
+func (lang *language) tokens(line string) []token {
+	lex := lexer{lang: lang}
+	return withoutComments(lex.line(nil, line, 0))
 }
 
 func prefixAmong(s string, prefixes []string) string {

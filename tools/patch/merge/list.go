@@ -12,15 +12,20 @@ var (
 	includeItem = regexp.MustCompile(`^#\s*(?:include|import)\s*([<"][^<>"]+[>"])\s*(?://.*)?$`)
 	forwardItem = regexp.MustCompile(`^(?:class|struct) (\w+);$`)
 	gnItem      = regexp.MustCompile(`^("[^"]*"),\s*(?:#.*)?$`)
+	gnImport    = regexp.MustCompile(`^import\(("[^"]*")\)$`)
+	// An import of JavaScript, TypeScript, Java or mojom, on one line.
+	importItem = regexp.MustCompile(`^import (?:.* from |static )?('[^']+'|"[^"]+"|[\w.]+);$`)
 	// GN's lists of files and targets are sets. Its flags, arguments and configs are not.
-	gnSet = regexp.MustCompile(`(^|_)(sources|deps|public|headers|files|data|inputs|visibility|friend)$`)
+	gnSet = regexp.MustCompile(`(^|_)(sources|deps|public|headers|files|data|inputs|visibility|friend|includes_from)$`)
 )
 
 // itemOf returns what a line of a list names, or "" for any other line.
-func (x *rules) itemOf(line string) string {
-	patterns := []*regexp.Regexp{includeItem, forwardItem}
-	if x.lang.gn {
-		patterns = []*regexp.Regexp{gnItem}
+func (lang *language) itemOf(line string) string {
+	patterns := []*regexp.Regexp{importItem}
+	if lang.gn {
+		patterns = []*regexp.Regexp{gnItem, gnImport}
+	} else if lang.directives {
+		patterns = []*regexp.Regexp{includeItem, forwardItem}
 	}
 	for _, p := range patterns {
 		if m := p.FindStringSubmatch(strings.TrimSpace(line)); m != nil {
@@ -33,20 +38,20 @@ func (x *rules) itemOf(line string) string {
 // isList reports whether all three versions of a region are items of one list
 // whose order has no meaning.
 func (x *rules) isList(r region) bool {
-	if !x.lang.gn && !x.lang.directives {
+	if !x.lang.freeForm || x.lang.markup || x.lang.offside {
 		return false
 	}
 	only := func(d *document, lines span) bool {
 		at := d.places[lines.lo]
-		if x.lang.gn {
-			if at.scope == nil || at.scope.opener != "[" || len(at.scope.head) < 2 || !gnSet.MatchString(at.scope.head[0].text) {
+		if x.lang.gn && at.scope != nil && at.scope.opener == "[" {
+			if len(at.scope.head) < 2 || !gnSet.MatchString(at.scope.head[0].text) {
 				return false
 			}
-		} else if !d.amongDeclarations(lines.lo) && (d.paired || at.scope != nil) {
+		} else if !d.amongDeclarations(lines.lo) && (at.scope != nil || d.paired && d.goesOn(lines.lo)) {
 			return false
 		}
 		return !slices.ContainsFunc(cut(d.lines, lines), func(line string) bool {
-			return x.itemOf(line) == "" && strings.TrimSpace(line) != ""
+			return x.lang.itemOf(line) == "" && strings.TrimSpace(line) != ""
 		})
 	}
 	return only(x.base, r.base) && only(x.ours, r.ours) && only(x.up, r.up)
@@ -55,7 +60,7 @@ func (x *rules) isList(r region) bool {
 func (x *rules) items(lines []string) []string {
 	var out []string
 	for _, line := range lines {
-		if item := x.itemOf(line); item != "" {
+		if item := x.lang.itemOf(line); item != "" {
 			out = append(out, item)
 		}
 	}
@@ -94,20 +99,22 @@ func (x *rules) mergeList(v *verdict, r region) ([]string, doubt) {
 			return x.weave(v, r) // we edit an item's line, not the list
 		}
 	}
+	if x.lang.gn && x.base.listAt(r.base.lo) != x.up.listAt(r.up.lo) {
+		return nil, "our items would land in another list or target"
+	}
 	if d := x.checkRemovals(r, inBase, inOurs, up); d != "" {
 		return nil, d
 	}
-
-	if d := x.checkExodus(base, ours, inUp); d != "" {
+	if d := x.checkExodus(v, base, inOurs, inUp); d != "" {
 		return nil, d
 	}
 
 	lines := slices.DeleteFunc(slices.Clone(cut(x.up.lines, r.up)), func(line string) bool {
-		item := x.itemOf(line)
+		item := x.lang.itemOf(line)
 		return inBase[item] > 0 && inOurs[item] == 0
 	})
 	for n := r.ours.lo; n < r.ours.hi; n++ {
-		item := x.itemOf(x.ours.lines[n])
+		item := x.lang.itemOf(x.ours.lines[n])
 		if item == "" || inBase[item] > 0 || inUp[item] > 0 {
 			continue
 		}
@@ -140,7 +147,7 @@ func (x *rules) checkRemovals(r region, inBase, inOurs bag, up []string) doubt {
 		}
 	}
 	for _, line := range cut(x.base.lines, r.base) {
-		gone := x.itemOf(line)
+		gone := x.lang.itemOf(line)
 		if !removed(gone) {
 			continue
 		}
@@ -157,26 +164,34 @@ func (x *rules) checkRemovals(r region, inBase, inOurs bag, up []string) doubt {
 	return ""
 }
 
-// checkExodus doubts an edit amid GN items that upstream took away. Targets are
-// forever being split, so those are likely to be in another build file now, and
-// our edit belongs there with them.
-func (x *rules) checkExodus(base, ours []string, inUp bag) doubt {
-	if !x.lang.gn {
-		return ""
+// listAt names the GN list that a line is in, and its target.
+func (d *document) listAt(line int) string {
+	if s := d.places[line].scope; s != nil && s.opener == "[" && len(s.head) > 0 {
+		return d.owner(line) + s.head[0].text
 	}
+	return d.owner(line)
+}
+
+// checkExodus doubts that we are done with a GN item which upstream took away along
+// with its neighbours. Targets are forever being split, so they are likely to be in
+// another build file now, where we would want to remove ours again.
+func (x *rules) checkExodus(v *verdict, base []string, inOurs, inUp bag) doubt {
 	var ourGone, othersGone int
 	for _, item := range base {
-		if inUp[item] == 0 && slices.Contains(ours, item) {
+		if inUp[item] == 0 && inOurs[item] > 0 {
 			othersGone++
 		} else if inUp[item] == 0 {
 			ourGone++
 		}
 	}
-	adds := slices.ContainsFunc(ours, func(item string) bool { return !slices.Contains(base, item) })
-	if ourGone > 0 && othersGone > 0 || adds && othersGone > 2 {
-		return "upstream took away this part of the list, perhaps to another target"
+	if !x.lang.gn || ourGone == 0 || othersGone == 0 {
+		return ""
 	}
-	return ""
+	if v.proposing {
+		v.offer(AlreadyGone, "take upstream's list, which no longer has the items that we remove")
+		return ""
+	}
+	return "upstream took away this part of the list, perhaps to another target"
 }
 
 // succeeds reports whether item may be the new name of an item that is gone.
@@ -186,16 +201,16 @@ func succeeds(item, gone string) bool {
 
 // sortIn adds line n of ours to lines, between the same neighbours as in ours.
 func (x *rules) sortIn(lines []string, r region, n int, inUp bag) ([]string, doubt) {
-	line, item := x.ours.lines[n], x.itemOf(x.ours.lines[n])
+	line, item := x.ours.lines[n], x.lang.itemOf(x.ours.lines[n])
 	if x.lang.gn && x.addedLines[strings.TrimSpace(line)] > 0 {
 		return nil, doubtf("upstream added %s in another place", item)
 	}
 	find := func(item string) int {
-		return slices.IndexFunc(lines, func(l string) bool { return x.itemOf(l) == item })
+		return slices.IndexFunc(lines, func(l string) bool { return x.lang.itemOf(l) == item })
 	}
 	gap := span{0, len(lines)}
 	for i := r.ours.lo; i < r.ours.hi; i++ {
-		other := x.itemOf(x.ours.lines[i])
+		other := x.lang.itemOf(x.ours.lines[i])
 		if other == "" || i == n {
 			continue
 		}
@@ -219,37 +234,38 @@ func (x *rules) sortIn(lines []string, r region, n int, inUp bag) ([]string, dou
 		if len(around) > len(inUp) && !x.lang.gn && x.isFirstInclude(r.up.lo-1) {
 			around = around[1:]
 		}
-		if !slices.IsSortedFunc(around, x.compareItems) {
+		// Forward declarations mean the same in any order.
+		if !slices.IsSortedFunc(around, x.compareItems) && !forwardItem.MatchString(strings.TrimSpace(line)) {
 			return nil, sameSpot + " of a list that is not sorted"
 		}
 	}
 
 	at := gap.lo
 	for i := gap.lo; i < gap.hi; i++ {
-		if other := x.itemOf(lines[i]); other != "" && x.compareItems(other, item) < 0 {
+		if other := x.lang.itemOf(lines[i]); other != "" && x.compareItems(other, item) < 0 {
 			at = i + 1
 		}
 	}
 	// Step over the blank line that ends a group which the item is not of.
 	above := slices.Concat(x.up.lines[max(0, r.up.lo-1):r.up.lo], lines[:at])
-	if at < gap.hi && x.itemOf(lines[at]) == "" && len(above) > 0 {
-		if previous := x.itemOf(above[len(above)-1]); previous == "" || x.rank(previous) != x.rank(item) || n > 0 && x.ours.blank(n-1) {
+	if at < gap.hi && x.lang.itemOf(lines[at]) == "" && len(above) > 0 {
+		if previous := x.lang.itemOf(above[len(above)-1]); previous == "" || x.rank(previous) != x.rank(item) || n > 0 && x.ours.blank(n-1) {
 			at++
 		}
 	}
 	added := []string{line}
 	// Where we start a group of our own, its blank line comes along.
-	if n+1 < r.ours.hi && x.ours.blank(n+1) && (at == len(lines) || x.itemOf(lines[at]) != "" && x.rank(x.itemOf(lines[at])) != x.rank(item)) {
+	if n+1 < r.ours.hi && x.ours.blank(n+1) && (at == len(lines) || x.lang.itemOf(lines[at]) != "" && x.rank(x.lang.itemOf(lines[at])) != x.rank(item)) {
 		added = append(added, x.ours.lines[n+1])
 	}
-	if n > r.ours.lo && x.ours.blank(n-1) && (at == 0 || x.itemOf(lines[at-1]) != "") && len(rivals) == 0 {
+	if n > r.ours.lo && x.ours.blank(n-1) && (at == 0 || x.lang.itemOf(lines[at-1]) != "") && len(rivals) == 0 {
 		added = slices.Insert(added, 0, x.ours.lines[n-1])
 	}
 	return slices.Insert(lines, at, added...), ""
 }
 
 func (x *rules) isFirstInclude(line int) bool {
-	return line >= 0 && x.itemOf(x.up.lines[line]) != "" && len(x.items(x.up.lines[:line])) == 0
+	return line >= 0 && x.lang.itemOf(x.up.lines[line]) != "" && len(x.items(x.up.lines[:line])) == 0
 }
 
 // tidyBlanks drops a blank line that a removal has left next to another.
@@ -260,7 +276,7 @@ func (x *rules) tidyBlanks(lines []string, at span) []string {
 	var out []string
 	afterBlank := at.lo > 0 && x.up.blank(at.lo-1)
 	for i, line := range lines {
-		blank := x.itemOf(line) == ""
+		blank := x.lang.itemOf(line) == ""
 		if !blank || !afterBlank && (i+1 < len(lines) || at.hi == len(x.up.lines) || !x.up.blank(at.hi)) {
 			out = append(out, line)
 		}

@@ -10,7 +10,20 @@ type Labels struct{ Ours, Base, Upstream string }
 
 // Marked returns the merged file with each conflict between diff3 markers.
 func (r *Result) Marked(l Labels) []byte {
-	return r.render(func(c *Region) string { return mark(c, l) })
+	return r.render(func(c *conflict) string {
+		var b strings.Builder
+		for _, p := range c.pieces {
+			b.WriteString(p.text)
+			if p.block == nil {
+				continue
+			}
+			if p.text != "" && !strings.HasSuffix(p.text, "\n") {
+				b.WriteString("\n")
+			}
+			b.WriteString(mark(p.block, l))
+		}
+		return b.String()
+	})
 }
 
 func mark(c *Region, l Labels) string {

@@ -12,7 +12,8 @@ import (
 )
 
 // A testCase is a file in testdata. Its comment ends in "key: value" lines: the
-// path, and the reasons, the conflict's words or the warning's that are wanted.
+// path, and the reasons, the conflict's words or the warning's that are wanted. A
+// conflict may name the kind of its proposal; "want" is then the text once accepted.
 type testCase struct {
 	in     Input
 	want   []byte
@@ -64,6 +65,7 @@ func (c testCase) check(t *testing.T) {
 		if !mentions(r.Conflicts, words) {
 			t.Errorf("want a conflict about %q, got %+v and:\n%s", words, r.Conflicts, r.Text())
 		}
+		c.checkProposal(t, r)
 		return
 	}
 	if len(r.Conflicts) > 0 {
@@ -81,8 +83,33 @@ func (c testCase) check(t *testing.T) {
 	if got := strings.Join(slices.Compact(reasons), " "); got != c.header["reasons"] {
 		t.Errorf("reasons %q, want %q", got, c.header["reasons"])
 	}
-	if words := c.header["warning"]; words != "" && !mentions(r.Warnings, words) {
+	words := c.header["warning"]
+	if words != "" && !mentions(r.Warnings, words) || words == "" && slices.ContainsFunc(r.Warnings, Region.IsFinding) {
 		t.Errorf("want a warning about %q, got %+v", words, r.Warnings)
+	}
+}
+
+func (c testCase) checkProposal(t *testing.T, r *Result) {
+	kind := c.header["proposal"]
+	if kind == "" {
+		return
+	}
+	got := "none"
+	for _, conflict := range r.Conflicts {
+		if conflict.Proposal != nil {
+			got = string(conflict.Proposal.Kind)
+		}
+	}
+	if got != kind {
+		t.Errorf("proposal %s, want %s", got, kind)
+	}
+	c.in.Accept = true
+	accepted := Files(c.in)
+	if kind == "none" && len(accepted.Conflicts) != len(r.Conflicts) {
+		t.Errorf("accepting nothing resolved a conflict")
+	}
+	if kind != "none" && (len(accepted.Conflicts) > 0 || !bytes.Equal(accepted.Text(), c.want)) {
+		t.Errorf("accepted, it has %d conflicts and is:\n%s", len(accepted.Conflicts), accepted.Text())
 	}
 }
 

@@ -9,10 +9,13 @@ import (
 // followMove makes each edit of a region where upstream has put its lines. It
 // returns nil unless every one has a single, unmistakable new place.
 func (x *rules) followMove(r region) *verdict {
-	v := &verdict{}
+	v := &verdict{moved: true}
 	claimed := slices.Clip(x.claimed)
 	for _, e := range r.ourEdits {
 		from, to, ok := x.locate(e.old)
+		if !ok {
+			from, to, ok = x.locateDefinition(r, e)
+		}
 		if !ok {
 			return nil
 		}
@@ -77,6 +80,23 @@ func (x *rules) locate(lines span) (from, to span, ok bool) {
 		}
 	}
 	return from, to, weight >= 3
+}
+
+// locateDefinition finds the definition that an edit changes, wherever upstream has
+// sorted it to. Its text must occur once in each version, under the same conditions.
+func (x *rules) locateDefinition(r region, e edit) (from, to span, ok bool) {
+	from = e.old
+	if from.empty() || !x.base.amongDeclarations(from.lo) || !x.base.amongDeclarations(from.hi) || x.lang.gn {
+		return from, to, false
+	}
+	text := cut(x.base.lines, from)
+	found := x.upIndex().find(text)
+	if len(names(x.base.in(from))) < 2 || len(found) != 1 || len(x.baseIndex().find(text)) != 1 {
+		return from, to, false
+	}
+	to = span{found[0], found[0] + from.len()}
+	return from, to, !to.touches(r.up) && x.up.amongDeclarations(to.lo) &&
+		x.base.conditions(from.lo) == x.up.conditions(to.lo)
 }
 
 // belongs reports whether edit e means at its new place what it meant at the old.

@@ -13,7 +13,9 @@ func (x *rules) checkOrder(first, later change) doubt {
 		!has(after[:1], "}", "case", "default") && after[0].kind != directiveToken {
 		return "one side now returns just before the other's lines, which would never run"
 	}
-	if value := firstShared(enumerated(is), enumerated(after), slices.Concat(enumerated(was), enumerated(x.base.code(later.old)))); value != "" {
+	// A number that the lines around share already, such as a placeholder, is nobody's own.
+	around := span{max(0, first.old.lo-context), min(len(x.base.lines), later.old.hi+context)}
+	if value := firstShared(enumerated(is), enumerated(after), enumerated(x.base.code(around))); value != "" {
 		return doubtf("both sides give out the number %s", value)
 	}
 	return ""

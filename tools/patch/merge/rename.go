@@ -80,15 +80,6 @@ func renamedType(from, to string) bool {
 	return 'A' <= from[0] && from[0] <= 'Z' && !isMacro(from) && likeness(bagOf(parts(from)), bagOf(parts(to))) >= 0.6
 }
 
-func (d *document) declaresName(name string) bool {
-	for i, t := range d.tokens {
-		if t.text == name && (declares(d.tokens, i) || has(d.in(span{int(t.line), int(t.line) + 1})[:1], "using") && has(d.tokens[i+1:min(i+2, len(d.tokens))], ";")) {
-			return true
-		}
-	}
-	return false
-}
-
 // sameOwners reports whether we reach name only in ways that base does too. In
 // other.name it may be another thing that happens to be called the same.
 func (x *rules) sameOwners(name string) bool {

@@ -2,6 +2,7 @@ package merge
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -17,6 +18,9 @@ type rules struct {
 	regions        []region
 	// What upstream added anywhere in the file: trimmed lines, and names.
 	addedLines, addedNames bag
+	// The trimmed lines that our patch adds, to this file or another.
+	written nameSet
+	facts   Facts
 	// Upstream's lines that moved edits have claimed.
 	claimed            []span
 	baseIndex, upIndex func() index
@@ -28,6 +32,15 @@ type verdict struct {
 	splices []splice
 	reasons []Reason
 	details []string
+	// moved is set if each of our edits has a splice of its own, somewhere else.
+	moved  bool
+	grafts []Graft
+	// discarded holds the lines of base whose deletion overrode upstream's edits.
+	discarded []span
+	// proposing lets the rules take steps that are likely but not safe. Each such
+	// step is noted in offered.
+	proposing bool
+	offered   *Proposal
 }
 
 func (v *verdict) note(reason Reason, detail string) {
@@ -57,6 +70,13 @@ func newRules(m *merger) *rules {
 		upEdits: m.upEdits, regions: m.regions, addedLines: bag{}, addedNames: bag{},
 	}
 	x.applyRenames()
+	x.facts, x.written = m.in.Facts, nameSet{}
+	maps.Copy(x.written, m.in.Written)
+	for _, e := range m.ourEdits {
+		for _, line := range cut(x.ours.lines, e.new) {
+			x.written[strings.TrimSpace(line)] = true
+		}
+	}
 	x.baseIndex, x.upIndex = sync.OnceValue(func() index { return indexLines(x.base.lines) }), m.upIndex
 	for _, e := range m.upEdits {
 		for _, line := range cut(m.upLines, e.new) {
@@ -72,12 +92,7 @@ func newRules(m *merger) *rules {
 
 func (x *rules) resolve(r region) (*verdict, doubt) {
 	v := &verdict{}
-	lines, d := x.inPlace(v, r)
-	if d == "" {
-		d = x.checkSeams(r, lines)
-	}
-	v.splices = []splice{{at: r.up, lines: lines}}
-	if d != "" {
+	if d := x.inPlace(v, r); d != "" {
 		if v = x.followMove(r); v == nil {
 			return nil, d
 		}
@@ -86,7 +101,17 @@ func (x *rules) resolve(r region) (*verdict, doubt) {
 	return v, ""
 }
 
-func (x *rules) inPlace(v *verdict, r region) ([]string, doubt) {
+// inPlace gives v the splice that merges a region where it is.
+func (x *rules) inPlace(v *verdict, r region) doubt {
+	lines, d := x.mergeRegion(v, r)
+	if d != "" {
+		return d
+	}
+	v.splices = []splice{{at: r.up, lines: lines}}
+	return x.checkSeams(r, lines)
+}
+
+func (x *rules) mergeRegion(v *verdict, r region) ([]string, doubt) {
 	if x.sameMeaning(r.ours, r.up) {
 		v.note(Absorbed, "upstream has made the same edit")
 		return cut(x.up.lines, r.up), ""

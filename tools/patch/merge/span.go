@@ -38,3 +38,28 @@ func commonEnds(a, b []string) (head, tail int) {
 	}
 	return head, tail
 }
+
+// holds reports whether t lies within s.
+func (s span) holds(t span) bool { return s.lo <= t.lo && t.hi <= s.hi }
+
+// join returns the least span that holds both.
+func (s span) join(t span) span { return span{min(s.lo, t.lo), max(s.hi, t.hi)} }
+
+// lineAt is the span of one line.
+func lineAt(n int) span { return span{n, n + 1} }
+
+// follow returns the lines that s has become after edits.
+func follow(s span, edits []edit) span {
+	out := s
+	for _, e := range edits {
+		if e.old.hi <= s.lo && e.old.lo < s.lo {
+			out.lo = s.lo + e.new.hi - e.old.hi
+		} else if e.old.lo < s.lo {
+			out.lo = e.new.lo
+		}
+		if e.old.lo <= s.hi {
+			out.hi = e.new.hi + max(0, s.hi-e.old.hi)
+		}
+	}
+	return out
+}

@@ -35,14 +35,8 @@ func has(tokens []token, texts ...string) bool {
 	return slices.ContainsFunc(tokens, func(t token) bool { return t.kind != commentToken && slices.Contains(texts, t.text) })
 }
 
-type nameSet map[string]bool
-
-func setOf(words string) nameSet {
-	set := nameSet{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
+func withoutComments(tokens []token) []token {
+	return slices.DeleteFunc(slices.Clone(tokens), func(t token) bool { return t.kind == commentToken })
 }
 
 // reserved are the words of the languages themselves, which no commit renames.

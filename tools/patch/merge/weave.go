@@ -20,7 +20,10 @@ func (x *rules) weave(v *verdict, r region) ([]string, doubt) {
 		if len(k.ourChanges) > 0 && len(k.upChanges) > 0 && x.sameMeaning(k.ours, k.up) {
 			continue
 		}
-		ourOwn, upOwn = append(ourOwn, substantial(k.ourChanges)...), append(upOwn, substantial(k.upChanges)...)
+		ourOwn = append(ourOwn, substantial(k.ourChanges)...)
+		if !slices.Contains(v.discarded, k.base) {
+			upOwn = append(upOwn, substantial(k.upChanges)...)
+		}
 	}
 	for _, e := range ourOwn {
 		if d := cmp.Or(x.checkAlone(e), x.checkFamily(e, upOwn)); d != "" {
@@ -87,36 +90,21 @@ func (x *rules) untie(v *verdict, k knot, up []change) ([]string, doubt) {
 	case allAre(k.ourChanges, deleted) && allAre(k.upChanges, deleted):
 		return nil, x.bothDeleted(v, k)
 
-	case anyIs(k.upChanges, deleted) && len(x.up.in(k.up)) == 0:
+	case len(x.up.in(k.up)) == 0:
 		return nil, "upstream deleted or moved the lines that we edit"
 
-	case allAre(k.ourChanges, deleted):
-		return nil, "upstream edited the lines that we delete"
-	}
-	return nil, overlap
-}
-
-// bothDeleted allows deletions that overlap, as long as ours takes in all the
-// code that they share and more. Were it the other way round, upstream might have
-// moved the lot to another file, where we would want to delete our part again.
-func (x *rules) bothDeleted(v *verdict, k knot) doubt {
-	for _, e := range k.ourChanges {
-		for _, u := range k.upChanges {
-			shared := span{max(e.old.lo, u.old.lo), min(e.old.hi, u.old.hi)}
-			if shared.lo >= shared.hi || len(x.base.code(shared)) == 0 {
-				v.note(Adjacent, "the edits meet but do not overlap")
-				continue
-			}
-			if len(x.base.code(shared)) < len(x.base.code(u.old)) || x.reappears(shared) {
-				return "upstream deleted or moved more than the lines that we delete"
-			}
-			v.note(Absorbed, "upstream has deleted some of the lines that we delete")
+	case x.discards(k):
+		lines, d := x.deletionWins(v, k, up)
+		if d != editedInside {
+			return lines, d
 		}
+		// What we delete may be a part of a statement whose other parts upstream edits.
+		if lines, d := x.mergeTokens(v, k); d == "" {
+			return lines, ""
+		}
+		return nil, editedInside
 	}
-	if len(x.base.code(k.base)) > 0 && shapeOf(x.base.code(k.base)) != (shape{}) {
-		return overlap
-	}
-	return ""
+	return x.mergeTokens(v, k)
 }
 
 // reappears reports whether upstream added a telling one of base's lines elsewhere.

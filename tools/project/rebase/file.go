@@ -24,6 +24,9 @@ type fileMerge struct {
 	report *report.File
 	// source is the old path of the file that the change starts from.
 	source string
+	// written returns the trimmed lines that the whole patch adds.
+	written func() map[string]bool
+	grafts  []graft
 }
 
 // run returns the change as it is at the new version. Where there is a
@@ -89,7 +92,7 @@ func (f *fileMerge) judge(out diff.Change) {
 		r.Status = report.Conflict
 	case out.Old.Equal(f.change.Old) && out.New.Equal(f.change.New) && len(r.Reasons) == 0:
 		r.Status = report.Unchanged
-	case out.From == "" && out.Old.Equal(out.New) && !slices.Contains(r.Reasons, merge.Remembered):
+	case out.From == "" && out.Old.Equal(out.New) && !slices.Contains(r.Reasons, merge.Remembered) && len(f.grafts) == 0:
 		r.Status = report.Absorbed
 	case len(r.Reasons) > 0:
 		r.Status = report.Resolved
@@ -105,8 +108,10 @@ func (f *fileMerge) merge(up *diff.Blob) *diff.Blob {
 	case line != "" && up != nil && len(holds) == 0:
 		return f.whole(up, "upstream converted the file, and our line would mean something else there: "+line)
 	case base.Equal(up) && len(holds) == 0:
+		f.inspect(up)
 		return ours
 	case ours.Equal(up) && len(holds) == 0:
+		f.inspect(up)
 		return up
 	case base == nil:
 		return f.whole(up, "upstream has added a file of this name too")
@@ -128,6 +133,7 @@ func (f *fileMerge) merge(up *diff.Blob) *diff.Blob {
 	switch {
 	case len(holds) > 0:
 	case bytes.Equal(base.Data, up.Data):
+		f.inspect(up)
 		return &diff.Blob{Data: ours.Data, Mode: mode}
 	case ours.Mode != diff.Symlink && (bytes.Equal(base.Data, ours.Data) || bytes.Equal(up.Data, ours.Data)):
 		return &diff.Blob{Data: up.Data, Mode: mode}
@@ -138,11 +144,17 @@ func (f *fileMerge) merge(up *diff.Blob) *diff.Blob {
 	in.Holds = holds
 	result := f.settle(merge.Files(in), up, false)
 	f.holds[f.change.Path] = result.Holds()
+	for _, g := range result.Grafts {
+		f.grafts = append(f.grafts, graft{g, f})
+	}
 	return &diff.Blob{Data: result.Text(), Mode: mode}
 }
 
 func (f *fileMerge) input(up *diff.Blob) merge.Input {
-	return merge.Input{Path: f.place(f.change.Path), Owner: f.name, Base: f.change.Old.Bytes(), Ours: f.change.New.Bytes(), Upstream: up.Bytes()}
+	in := merge.Input{Path: f.place(f.change.Path), Owner: f.name}
+	in.Base, in.Ours, in.Upstream = f.change.Old.Bytes(), f.change.New.Bytes(), up.Bytes()
+	f.inform(&in)
+	return in
 }
 
 func (f *fileMerge) vanished() string {
@@ -203,7 +215,7 @@ func (f *fileMerge) whole(up *diff.Blob, detail string) *diff.Blob {
 
 // settle replays what people have resolved before, and records the rest.
 func (f *fileMerge) settle(result *merge.Result, up *diff.Blob, whole bool) *merge.Result {
-	if raw := result; len(result.Conflicts) > 0 && !f.entry.Generated {
+	if raw := result; len(result.Conflicts)+len(result.Resolutions) > 0 && !f.entry.Generated {
 		result = f.memory.replay(f.change.Path, result)
 		blocked := slices.ContainsFunc(result.Conflicts, func(c merge.Region) bool { return len(c.BlockedBy) > 0 })
 		if len(result.Conflicts) > 0 && !blocked {

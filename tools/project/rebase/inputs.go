@@ -18,6 +18,8 @@ type inputs struct {
 	From    files           `json:"from"`
 	To      files           `json:"to"`
 	Moves   map[string]move `json:"moves"`
+	// Survey is empty in what the first release stored.
+	Survey survey `json:"survey"`
 }
 
 // gather reads the named files at both versions. moved holds the user's word on

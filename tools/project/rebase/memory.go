@@ -129,9 +129,6 @@ func (m *memory) replay(path string, result *merge.Result) *merge.Result {
 		if better := result.Replay(lesson, detail); better != nil {
 			result = better
 		}
-		if len(result.Conflicts) == 0 {
-			break
-		}
 	}
 	return result
 }

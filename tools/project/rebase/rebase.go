@@ -275,7 +275,10 @@ func (r *run) inputs(ctx context.Context, st *state, layers []*layer) (*inputs, 
 		return nil, false, err
 	}
 	in, err := gather(ctx, from, to, names, st.Moved)
-	return in, true, err
+	if err != nil {
+		return nil, false, err
+	}
+	return in, true, in.survey(ctx, from, to, layers)
 }
 
 // write puts the run's whole outcome on disk in one step.

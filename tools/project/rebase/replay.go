@@ -9,6 +9,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/merge"
@@ -124,12 +125,16 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 
 	var all, rewritten diff.Outcome
 	moved := map[string]string{}
+	var grafts []graft
+	written := sync.OnceValue(func() map[string]bool { return writtenBy(p) })
 	for _, c := range outcome.Changes {
 		if failed[c.Path] {
 			continue
 		}
 		f := &fileMerge{replay: r, entry: e, name: result.Name, change: c, report: &report.File{Path: c.Path, Change: report.None}}
+		f.written = written
 		carried := f.run()
+		grafts = append(grafts, f.grafts...)
 		result.Files, all.Changes = append(result.Files, f.report), append(all.Changes, carried)
 		// The diff of a file in conflict stays as it was, so that nothing of it is lost.
 		if f.report.Status != report.Unchanged && f.report.Status != report.Conflict {
@@ -137,6 +142,7 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 		}
 	}
 	all.Commit(r.new)
+	rewritten.Changes = r.graft(grafts, all.Changes, rewritten.Changes)
 	order := p.Paths()
 	if len(failed) > 0 {
 		slices.SortStableFunc(result.Files, func(a, b *report.File) int { return slices.Index(order, a.Path) - slices.Index(order, b.Path) })

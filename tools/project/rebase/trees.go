@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -57,6 +58,34 @@ func (v version) read(ctx context.Context, names []string) (files, error) {
 		out[name] = blobs[name]
 	}
 	return out, nil
+}
+
+// readNear is like read for names that are guesses. It passes over those that a
+// folder would refuse: other folders, and what lies behind a symbolic link.
+func (v version) readNear(ctx context.Context, names []string) (files, error) {
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return diff.CheckPath(name) != nil })
+	root, isFolder := v.Snapshot.(existing.Snapshot)
+	if !isFolder {
+		return v.read(ctx, names)
+	}
+	folders := map[string]bool{".": true}
+	var isPlainFolder func(dir string) bool
+	isPlainFolder = func(dir string) bool {
+		plain, known := folders[dir]
+		if !known {
+			info, err := os.Lstat(filepath.Join(string(root), dir))
+			plain = err == nil && info.IsDir() && isPlainFolder(path.Dir(dir))
+			folders[dir] = plain
+		}
+		return plain
+	}
+	return v.read(ctx, slices.DeleteFunc(names, func(name string) bool {
+		if !isPlainFolder(path.Dir(name)) {
+			return true
+		}
+		info, err := os.Lstat(filepath.Join(string(root), name))
+		return err == nil && info.IsDir()
+	}))
 }
 
 // list returns the names of the files in each of the realms.

@@ -27,6 +27,15 @@ func versions(region merge.Region) []version {
 	if len(region.Reasons) > 0 {
 		out = append(out, version{"result", merge.Excerpt{Line: region.Upstream.Line, Text: region.Merged}})
 	}
+	switch p := region.Proposal; {
+	case p == nil:
+	case len(p.Grafts) == 0:
+		out = append(out, version{"proposal", merge.Excerpt{Line: region.Upstream.Line, Text: p.Text}})
+	default:
+		for _, g := range p.Grafts {
+			out = append(out, version{"proposal for " + g.Path, merge.Excerpt{Text: g.New}})
+		}
+	}
 	return out
 }
 
@@ -60,7 +69,11 @@ func columns(region merge.Region) []column {
 			return more
 		}
 		around := func(string) string { return "around" }
-		add(region.Before, around)
+		// The lines around are upstream's, and do not go with another file's.
+		here := v.Line > 0
+		if here {
+			add(region.Before, around)
+		}
 		c.More = add(v.Text, func(line string) string {
 			switch {
 			case strings.TrimSpace(line) == "":
@@ -71,7 +84,7 @@ func columns(region merge.Region) []column {
 			}
 			return ""
 		})
-		if c.More == 0 {
+		if c.More == 0 && here {
 			add(region.After, around)
 		}
 		out = append(out, c)
@@ -80,11 +93,21 @@ func columns(region merge.Region) []column {
 }
 
 func (r *Report) html(w io.Writer) error {
-	page, err := template.New("").Funcs(template.FuncMap{"columns": columns, "join": strings.Join}).Parse(pageSource)
+	functions := template.FuncMap{
+		"columns": columns,
+		"join":    strings.Join,
+		"region":  func(f Finding) merge.Region { return f.region },
+	}
+	page, err := template.New("").Funcs(functions).Parse(pageSource)
 	if err != nil {
 		return err
 	}
-	return page.Execute(w, map[string]any{
-		"Title": r.title(), "Tallies": r.tallies(), "Notes": r.notes(), "Sections": r.sections(10), "Patches": r.Patches,
-	})
+	return page.Execute(w, struct {
+		Title, FindingsTitle string
+		Tallies              []tally
+		Notes                []string
+		Findings             []rankGroup
+		Sections             []section
+		Patches              []*Patch
+	}{r.title(), findingsTitle, r.tallies(), r.notes(), r.rankGroups(), r.sections(10), r.Patches})
 }

@@ -36,6 +36,7 @@ func (r *Report) markdownWith(excerpts bool) string {
 			fmt.Fprintf(&b, "- %s\n", prose(note))
 		}
 	}
+	r.findingsMarkdown(&b)
 	for _, s := range r.sections(3) {
 		fmt.Fprintf(&b, "\n### %s\n", s.Title)
 		for _, p := range s.Patches {
@@ -47,7 +48,10 @@ func (r *Report) markdownWith(excerpts bool) string {
 			for _, f := range p.Files {
 				for _, region := range f.Regions {
 					fmt.Fprintf(&b, "- %s: %s\n", code(fmt.Sprintf("%s:%d", f.Where(), region.Upstream.Line)), prose(describe(region)))
-					if excerpts && s.ID != "warnings" {
+					if region.Proposal != nil {
+						fmt.Fprintf(&b, "  (proposal: %s)\n", prose(region.Proposal.Detail))
+					}
+					if excerpts {
 						excerpt(&b, region)
 					}
 				}
@@ -58,6 +62,21 @@ func (r *Report) markdownWith(excerpts bool) string {
 		}
 	}
 	return b.String()
+}
+
+func (r *Report) findingsMarkdown(b *strings.Builder) {
+	if len(r.Findings) > 0 {
+		fmt.Fprintf(b, "\n### %s\n", findingsTitle)
+	}
+	for _, g := range r.rankGroups() {
+		fmt.Fprintf(b, "\n**%s**\n\n", g.Title)
+		for _, f := range g.Findings {
+			fmt.Fprintf(b, "- %s: %s (%s)\n", code(f.Place()), prose(f.Detail), prose(f.Patch))
+		}
+		if g.More > 0 {
+			fmt.Fprintf(b, "- and %d more\n", g.More)
+		}
+	}
 }
 
 func excerpt(b *strings.Builder, region merge.Region) {

@@ -48,7 +48,6 @@ func (r *Report) sections(limit int) []section {
 	}
 	add("conflicts", "Conflicts", func(f *File) []merge.Region { return f.Conflicts })
 	add("resolved", "Resolved, for review", func(f *File) []merge.Region { return f.Resolutions })
-	add("warnings", "Merged as git would, but worth a look", func(f *File) []merge.Region { return f.Warnings })
 	return out
 }
 
@@ -56,6 +55,9 @@ func (r *Report) sections(limit int) []section {
 func (f listedFile) Where() string { return cmp.Or(f.MovedTo, f.Path) }
 
 func describe(region merge.Region) string {
+	if region.Check != "" {
+		return "[" + string(region.Check) + "] " + region.Detail
+	}
 	if len(region.Reasons) == 0 {
 		return region.Detail
 	}
@@ -99,7 +101,7 @@ func (r *Report) title() string {
 
 // notes are the remarks that belong to no region.
 func (r *Report) notes() []string {
-	var notes []string
+	notes := r.checkNotes()
 	missing := map[string]bool{}
 	for _, p := range r.Patches {
 		if p.Note != "" {

@@ -47,9 +47,11 @@ type Report struct {
 	To     string `json:"to"`
 	DryRun bool   `json:"dry_run"`
 	// Out is the folder that the series was written to, if it was.
-	Out     string         `json:"out,omitempty"`
-	Counts  map[Status]int `json:"counts"`
-	Patches []*Patch       `json:"patches"`
+	Out    string         `json:"out,omitempty"`
+	Counts map[Status]int `json:"counts"`
+	// Findings ranks those of the files' warnings that say something of meaning.
+	Findings []Finding `json:"findings"`
+	Patches  []*Patch  `json:"patches"`
 	// Skipped names the patches that --skip has dropped.
 	Skipped []string `json:"skipped,omitempty"`
 	// Next says what to do now.
@@ -85,8 +87,9 @@ type File struct {
 	Warnings    []merge.Region `json:"warnings,omitempty"`
 }
 
-// Sum derives each patch's status and links, and the counts, from the files.
+// Sum derives each patch's status and links, the counts and the findings from the files.
 func (r *Report) Sum() {
+	r.rankFindings()
 	r.Counts = map[Status]int{Unchanged: 0, Merged: 0, Resolved: 0, Absorbed: 0, Conflict: 0}
 	byName := map[string]*Patch{}
 	for _, p := range r.Patches {

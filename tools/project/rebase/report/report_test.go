@@ -57,3 +57,28 @@ func TestTextStaysText(t *testing.T) {
 		t.Errorf("text: %q", got)
 	}
 }
+
+func TestFindingsComeFirstAndRanked(t *testing.T) {
+	warning := func(check merge.Check, detail string) merge.Region {
+		return merge.Region{Check: check, Rank: check.Rank(), Detail: detail, Before: "x\n"}
+	}
+	r := withConflicts(1, 1, "a.cc", "x\n")
+	r.Patches[0].Files[0].Conflicts[0].Proposal = &merge.Proposal{Detail: "keep the pair"}
+	r.Patches = append(r.Patches, &Patch{Name: "p", Files: []*File{{Path: "b.cc", Status: Merged, Warnings: []merge.Region{
+		warning(merge.Nearby, "noise"), warning(merge.Gone, "second"), warning(merge.NameBack, "gravest"),
+	}}}})
+	r.Sum()
+	for _, name := range []string{"r.txt", "r.md", "r.html", "r.json"} {
+		got, last := render(t, r, name), -1
+		for _, words := range []string{"gravest", "second", "both sides changed", "keep the pair"} {
+			at := strings.Index(got, words)
+			if at <= last {
+				t.Errorf("%s: %q is missing or out of order:\n%s", name, words, got)
+			}
+			last = at
+		}
+		if strings.Contains(got, "noise") != (name == "r.json") {
+			t.Errorf("%s: only JSON is to say that nearby lines changed", name)
+		}
+	}
+}

@@ -9,11 +9,12 @@ import (
 	"pagelength/tools/patch/merge"
 )
 
-// Text writes the report for a terminal: the details first, the summary last.
+// Text writes the report for a terminal: the findings first, the summary last.
 func (r *Report) Text(w io.Writer) error {
 	var b strings.Builder
+	r.findingsText(&b)
 	sections := r.sections(3)
-	// What matters most goes nearest the prompt.
+	// The conflicts go nearest the prompt.
 	for i := len(sections) - 1; i >= 0; i-- {
 		fmt.Fprintf(&b, "%s\n", sections[i].Title)
 		for _, p := range sections[i].Patches {
@@ -43,6 +44,23 @@ func (r *Report) Text(w io.Writer) error {
 	return err
 }
 
+func (r *Report) findingsText(b *strings.Builder) {
+	if len(r.Findings) == 0 {
+		return
+	}
+	fmt.Fprintf(b, "%s\n", findingsTitle)
+	for _, g := range r.rankGroups() {
+		fmt.Fprintf(b, "  %s\n", g.Title)
+		for _, f := range g.Findings {
+			fmt.Fprintf(b, "    %s: [%s] %s (%s)\n", f.Place(), f.Check, f.Detail, f.Patch)
+		}
+		if g.More > 0 {
+			fmt.Fprintf(b, "    and %d more\n", g.More)
+		}
+	}
+	b.WriteString("\n")
+}
+
 func (p listedPatch) text(b *strings.Builder, conflicts bool) {
 	fmt.Fprintf(b, "  %s\n", p.Name)
 	for _, f := range p.Files {
@@ -54,6 +72,9 @@ func (p listedPatch) text(b *strings.Builder, conflicts bool) {
 				lines = append(lines, fmt.Sprint(region.Upstream.Line))
 			}
 			fmt.Fprintf(b, "    %s:%s: %s\n", f.Where(), strings.Join(lines, ","), describe(regions[0]))
+			if proposal := regions[0].Proposal; proposal != nil {
+				fmt.Fprintf(b, "      proposal: %s\n", proposal.Detail)
+			}
 			regions = regions[n:]
 		}
 		if f.More > 0 {
@@ -70,8 +91,14 @@ func (p listedPatch) text(b *strings.Builder, conflicts bool) {
 
 // sameRemark counts the first regions of which there is the same to say.
 func sameRemark(regions []merge.Region) int {
+	remark := func(region merge.Region) string {
+		if region.Proposal != nil {
+			return describe(region) + region.Proposal.Detail
+		}
+		return describe(region)
+	}
 	n := 1
-	for n < len(regions) && describe(regions[n]) == describe(regions[0]) {
+	for n < len(regions) && remark(regions[n]) == remark(regions[0]) {
 		n++
 	}
 	return n
