@@ -5,6 +5,7 @@
 //
 //	go build ./tools/cmd/crpatch
 //	go run ./testing/bench/apply -crpatch ./crpatch -tree chromium -patches debian/patches
+//	go run ./testing/bench/apply -crpatch ./crpatch -hunks 250
 package main
 
 import (
@@ -27,12 +28,13 @@ func main() {
 	root := flag.String("tree", "", "an unpatched Chromium `folder`, which is only read")
 	patches := flag.String("patches", "", "the `folder` of patches")
 	rounds := flag.Int("rounds", 3, "runs of each tool; the median is reported")
+	hunks := flag.Int("hunks", 0, "instead, time refresh with this `many` hunks in one file, and with ten times as many")
 	flag.Parse()
-	if *root == "" || *patches == "" || *rounds < 1 {
+	if *hunks < 1 && (*root == "" || *patches == "") || *rounds < 1 {
 		flag.Usage()
 		os.Exit(1)
 	}
-	if err := run(*crpatch, *root, *patches, *rounds); err != nil {
+	if err := run(*crpatch, *root, *patches, *hunks, *rounds); err != nil {
 		fmt.Fprintln(os.Stderr, "apply:", err)
 		os.Exit(1)
 	}
@@ -47,7 +49,7 @@ type set struct {
 	missing map[string][]string
 }
 
-func run(crpatch, root, patches string, rounds int) error {
+func run(crpatch, root, patches string, hunks, rounds int) error {
 	work, err := os.MkdirTemp("", "apply-bench-")
 	if err != nil {
 		return err
@@ -56,6 +58,9 @@ func run(crpatch, root, patches string, rounds int) error {
 	s := &set{work: work, missing: map[string][]string{}}
 	if s.crpatch, err = filepath.Abs(crpatch); err != nil {
 		return err
+	}
+	if hunks > 0 {
+		return scaling(s.crpatch, work, hunks, rounds)
 	}
 	if err := s.load(root, patches); err != nil {
 		return err
@@ -136,7 +141,7 @@ func (s *set) roundTrip(dir string) error {
 	repo := filepath.Join(s.work, "repo")
 	verbs := [][]string{{"apply", "--skip-missing"}, {"refresh"}, {"export", repo}, {"import", repo}, {"revert"}}
 	for _, verb := range verbs {
-		c, err := measure(dir, nil, s.crpatch, append(verb, "--patches", s.Dir, "--tree", dir)...)
+		c, err := measure(dir, s.crpatch, append(verb, "--patches", s.Dir, "--tree", dir)...)
 		if err == nil {
 			err = same(before, s.Dir)
 		}

@@ -18,7 +18,7 @@ type tool struct {
 }
 
 // measure runs a program. Its CPU time includes that of its children.
-func measure(dir string, env []string, program string, args ...string) (cost, error) {
+func measure(dir string, program string, args ...string) (cost, error) {
 	cmd := exec.Command(program, args...)
 	cmd.Dir = dir
 	cmd.Env = append(os.Environ(),
@@ -26,7 +26,6 @@ func measure(dir string, env []string, program string, args ...string) (cost, er
 		"GIT_AUTHOR_NAME=bench", "GIT_AUTHOR_EMAIL=bench@example.com",
 		"GIT_COMMITTER_NAME=bench", "GIT_COMMITTER_EMAIL=bench@example.com",
 		"CRPATCH_WORK="+filepath.Join(filepath.Dir(dir), "work"))
-	cmd.Env = append(cmd.Env, env...)
 	start := time.Now()
 	output, err := cmd.CombinedOutput()
 	if err != nil {
@@ -40,7 +39,7 @@ func measure(dir string, env []string, program string, args ...string) (cost, er
 
 func (s *set) ours() tool {
 	return tool{"crpatch apply", "crpatch", func(dir string) (cost, error) {
-		return measure(dir, nil, s.crpatch, "apply", "--skip-missing", "--patches", s.Dir, "--tree", dir)
+		return measure(dir, s.crpatch, "apply", "--skip-missing", "--patches", s.Dir, "--tree", dir)
 	}}
 }
 
@@ -56,7 +55,7 @@ func (s *set) peers() []tool {
 		return []tool{s.gnuPatch()}
 	}
 	return []tool{s.gnuPatch(), {"quilt push -a", "quilt", func(dir string) (cost, error) {
-		return measure(dir, []string{"QUILT_PATCHES=" + s.Dir}, "quilt", "--quiltrc", "-", "push", "-a", "-q")
+		return measure(dir, "env", "QUILT_PATCHES="+s.Dir, "quilt", "--quiltrc", "-", "push", "-a", "-q")
 	}}}
 }
 
@@ -68,7 +67,7 @@ func (s *set) loop(name, program string, args func(*series.Entry) []string) tool
 			if !e.Enabled() {
 				continue
 			}
-			c, err := measure(dir, nil, program, args(e)...)
+			c, err := measure(dir, program, args(e)...)
 			// GNU patch applies the rest of a patch that names a missing file, and fails.
 			if err != nil && (program != "patch" || s.missing[e.Name] == nil) {
 				return total, err
@@ -108,7 +107,7 @@ func (s *set) gitAm() tool {
 	am := s.loop("loop of git am", "git", s.gitArgs("am", "--keep-cr", "--keep-non-patch"))
 	return tool{am.name, am.folder, func(dir string) (cost, error) {
 		for _, args := range [][]string{{"init"}, {"add", "--force", "."}, {"commit", "-m", "base"}} {
-			if _, err := measure(dir, nil, "git", args...); err != nil {
+			if _, err := measure(dir, "git", args...); err != nil {
 				return cost{}, err
 			}
 		}

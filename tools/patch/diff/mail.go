@@ -23,10 +23,9 @@ var (
 	// wrappedUp matches the header of a mail whose body is not plain text.
 	wrappedUp = regexp.MustCompile(`(?mi)^content-transfer-encoding:\s*(quoted-printable|base64)|` +
 		`^content-type:\s*multipart/|\bformat="?flowed`)
-	contentFields = regexp.MustCompile(`(?mi)^content-[a-z-]+:.*\n(?:[ \t].*\n)*`)
-	// stillEncoded matches an encoding that is declared among other fields.
-	stillEncoded = regexp.MustCompile(`(?mi)^[a-z-]+:.*\n(?:[ \t].*\n)*` +
-		`content-transfer-encoding:\s*(quoted-printable|base64)`)
+	contentFields   = regexp.MustCompile(`(?mi)^content-[a-z-]+:.*\n(?:[ \t].*\n)*`)
+	transferEncoded = regexp.MustCompile(`(?i)^content-transfer-encoding:\s*(quoted-printable|base64)`)
+	fieldOrRest     = regexp.MustCompile(`^([A-Za-z-]+:|[ \t]+\S)`)
 	// notQuotedPrintable matches what no encoder would have left as it is.
 	notQuotedPrintable = regexp.MustCompile(`(?m)=([^0-9A-F\n]|[0-9A-F][^0-9A-F])|^\+.*[ \t]$`)
 )
@@ -49,14 +48,25 @@ func decodeMails(name, text string) (string, error) {
 		line += strings.Count(message, "\n")
 	}
 	text = b.String()
-	if !strings.Contains(text, "uoted-") && !strings.Contains(text, "ase64") {
-		return text, nil
-	}
-	if at := stillEncoded.FindStringIndex(text); at != nil {
-		return "", &SyntaxError{name, 1 + strings.Count(text[:at[1]], "\n"),
+	if line := stillEncoded(text); line > 0 {
+		return "", &SyntaxError{name, line,
 			"an encoded mail starts in the middle of other text; save each mail in a file of its own"}
 	}
 	return text, nil
+}
+
+// stillEncoded returns the line that declares an encoding below another field,
+// or 0 if there is none.
+func stillEncoded(text string) int {
+	number, above := 0, ""
+	for line := range strings.Lines(text) {
+		number++
+		if line[0]|0x20 == 'c' && transferEncoded.MatchString(line) && fieldOrRest.MatchString(above) {
+			return number
+		}
+		above = line
+	}
+	return 0
 }
 
 // splitMails cuts a mailbox before each "From " line. One encoded mail that has

@@ -27,7 +27,7 @@ func (s *scanner) hunk(addedCR bool) (*Hunk, error) {
 		return nil, err
 	}
 	h.body = s.since(start) + strings.Repeat(" \n", h.trimmed)
-	if strings.Contains(h.body, "\n\t") || strings.HasPrefix(h.body, "\t") {
+	if strings.Contains(h.body, "\t") {
 		// git does not read context that has lost its space before a tab.
 		h.body = strings.ReplaceAll("\n"+h.body, "\n\t", "\n \t")[1:]
 	}

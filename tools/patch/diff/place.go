@@ -13,7 +13,7 @@ import (
 const maxCandidates = 1000
 
 // maxScans is how many searches of a file cost about as much as indexing it.
-const maxScans = 32
+const maxScans = 100
 
 // spot is where a hunk goes, or why it goes nowhere.
 type spot struct {
@@ -165,13 +165,9 @@ func (t *text) candidates(h *Hunk, floor int) []int {
 		return t.lookUp(h, floor)
 	}
 	var lines []int
-	for line := floor; line < t.len() && len(lines) < maxCandidates; line++ {
-		n := bytes.Index(t.data[t.starts[line]:], h.Old)
-		if n < 0 {
-			break
-		}
-		line = t.lineAt(t.starts[line] + n)
-		if t.fits(h, line) {
+	for line := floor; line+h.OldLines <= t.len() && len(lines) < maxCandidates; line++ {
+		// The length alone rules out nearly every place.
+		if t.starts[line+h.OldLines]-t.starts[line] == len(h.Old) && t.fits(h, line) {
 			lines = append(lines, line)
 		}
 	}

@@ -146,7 +146,7 @@ func (s *scanner) lostChange() string {
 			"or mend the lines above if they are stray text or were wrapped"
 	case s.line == "***************\n" && s.peek().at("*** "):
 		return "this is a context diff; make a unified one with 'diff -u'"
-	case normalHunk.MatchString(s.line) && s.peek().atAny("< ", "> "):
+	case s.peek().atAny("< ", "> ") && normalHunk.MatchString(s.line):
 		return "this is a diff with no context; make a unified one with 'diff -u'"
 	case s.atAny("diff --cc ", "diff --combined "):
 		return "this is the diff of a merge; diff against one parent"
