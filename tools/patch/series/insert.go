@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -20,17 +21,10 @@ func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Ent
 	if s.Src() != nil {
 		i = max(i, 1)
 	}
-	name = strings.ReplaceAll(name, `\`, "/")
-	if name == "" {
-		name = s.slug(m.Subject)
+	name, err := patchName(cmp.Or(name, s.slug(m.Subject)))
+	if err != nil {
+		return nil, err
 	}
-	if !isPatch(name) {
-		name += ".patch"
-	}
-	if diff.CheckPath(name) != nil || strings.ContainsAny(name, " \t#'\"") || name[0] == '-' || name[0] == '.' {
-		return nil, fmt.Errorf("%q cannot name a patch; use letters, digits, '-', '_' and '/'", name)
-	}
-	var err error
 	switch s.Layout {
 	case Brave:
 		if repoOf == "" {
@@ -52,15 +46,11 @@ func (s *Series) Insert(i int, name string, m diff.Message, repoOf string) (*Ent
 	if err != nil {
 		return nil, err
 	}
-	if src := s.Src(); src != nil && strings.HasPrefix(e.File, src.File+"/") {
-		return nil, fmt.Errorf("%s holds whole files, not patches; choose another name", SrcName)
+	if err := s.checkFree(e.File); err != nil {
+		return nil, err
 	}
 	if e.Name == "" {
 		e.Name = e.File
-	}
-	sameName := func(other *Entry) bool { return strings.EqualFold(other.File, e.File) }
-	if slices.ContainsFunc(s.Entries, sameName) || slices.Contains(s.Unlisted, e.File) {
-		return nil, fmt.Errorf("%s exists already; choose another name", e.File)
 	}
 	model := s.model(i)
 	if m.Subject == "" && s.Layout != Brave && s.Layout != CEF && strings.Contains(model.Header, "Subject:") {

@@ -27,6 +27,7 @@ func (s *Series) Remove(e *Entry) {
 // from its folder. Files that the series does not use are not among them.
 func (s *Series) Files() map[string][]byte {
 	files := map[string][]byte{}
+	maps.Copy(files, s.others)
 	for _, name := range []string{electronConfig, braveRepositories} {
 		if data, ok := s.stored[name]; ok {
 			files[name] = data

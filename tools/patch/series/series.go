@@ -43,6 +43,8 @@ type Series struct {
 	stored map[string][]byte
 	// executable marks those of them in src/ that are executable.
 	executable map[string]bool
+	// others holds the files of patches that are turned off, once a command has touched those.
+	others map[string][]byte
 }
 
 // Entry is one patch of a series, or its whole files: see [SrcName].
