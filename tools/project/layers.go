@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"pagelength/tools/patch/bisect"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/steps"
 	"pagelength/tools/patch/tree"
@@ -109,7 +110,11 @@ func (p *Project) sourceLayers() ([]tree.Layer, error) {
 
 func (p *Project) ownLayer() (tree.Layer, error) {
 	own, err := series.Load(p.Patches())
-	return tree.Layer{Name: PatchesLayer, Series: own}, err
+	if err != nil {
+		return tree.Layer{}, err
+	}
+	// A build that a bisect runs must not put the later patches back.
+	return tree.Layer{Name: PatchesLayer, Series: bisect.Limit(own)}, nil
 }
 
 // BaseLayers returns the source's own series less the patches that the settings
