@@ -44,5 +44,6 @@ var verbs = []func(*app) *cobra.Command{
 	statusCommand,
 	testCommand,
 	undoCommand,
+	updateCommand,
 	verifyCommand,
 }

@@ -1,17 +1,20 @@
 package rebase
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/project/rebase/report"
 )
@@ -26,6 +29,10 @@ type Trees struct {
 	// Out gets the rebased series, even in part. If it is Patches, it gets it only
 	// once there is no conflict. It alone is needed to go on with a rebase.
 	Out string `json:"-"`
+}
+
+func (t Trees) relativeTo(root string) Trees {
+	return Trees{Patches: relativeTo(root, t.Patches), From: relativeTo(root, t.From), To: relativeTo(root, t.To)}
 }
 
 // Between rebases a series from one tree to another. work is the work folder.
@@ -58,41 +65,76 @@ type between struct {
 	original map[string][]byte
 }
 
-func (b *between) flags() string {
-	out := shorten(b.Out)
-	if strings.ContainsAny(out, " \t$&;()<>|*?'") {
-		out = `"` + out + `"`
-	}
-	return " --out " + out
-}
+func (b *between) flags() string { return outFlag(b.Out) }
 
-func (b *between) identify(_ context.Context, st *state, stopped bool) error {
-	if !stopped {
-		st.Trees = b.Trees
+func outFlag(out string) string { return " --out " + quoted(shorten(out)) }
+
+func (b *between) identify(_ context.Context, p *progress) error {
+	if !p.stopped {
+		p.state.Trees, p.local.Trees = b.relativeTo(b.Out), b.Trees
 		return nil
 	}
-	was := st.Trees
-	b.Trees = Trees{cmp.Or(b.Patches, was.Patches), cmp.Or(b.From, was.From), cmp.Or(b.To, was.To), b.Out}
-	if was.Out = b.Out; b.Trees != was || st.Pin != "" {
-		return fmt.Errorf("another rebase has stopped in %s; finish it with 'crpatch rebase --continue%s', or use --abort", b.Out, b.flags())
+	same := p.state.Pin == ""
+	known := &p.local.Trees
+	for given, was := range map[*string]*string{&b.Patches: &known.Patches, &b.From: &known.From, &b.To: &known.To} {
+		// Someone who shares a rebase may keep the trees elsewhere.
+		same = same && (*given == "" || *given == *was || sameFolder(*given, *was) || !isPresent(*was))
+		*given = cmp.Or(*given, *was)
+		*was = *given
+	}
+	if !same {
+		return fmt.Errorf("another rebase has stopped in %s; finish it with 'crpatch rebase --continue%s', or use --abort",
+			b.Out, b.flags())
 	}
 	return nil
 }
 
-func (b *between) load(*state) (layers []*layer, from, to string, err error) {
-	s, err := series.Load(b.Patches)
-	if err != nil {
-		return nil, "", "", err
-	}
-	b.original = s.Files()
-	return []*layer{{Series: s}}, shorten(b.From), shorten(b.To), nil
+func (b *between) plan() (tracks []*track, from, to string) {
+	return []*track{{cache: inputsFile, load: b.load, from: opener(b.From, "--from"), to: opener(b.To, "--to")}},
+		shorten(b.From), shorten(b.To)
 }
 
-func (b *between) open(ctx context.Context) (from, to version, err error) {
-	if from, err = openTree(ctx, b.From); err == nil {
-		to, err = openTree(ctx, b.To)
+func opener(name, flag string) func(context.Context) (version, error) {
+	return func(ctx context.Context) (version, error) {
+		v, err := openTree(ctx, name)
+		if err != nil {
+			return v, fmt.Errorf("%s: %w", flag, err)
+		}
+		return v, nil
 	}
-	return from, to, err
+}
+
+func (b *between) load() ([]*layer, error) {
+	s, err := series.Load(b.Patches)
+	if err != nil {
+		return nil, err
+	}
+	s.PatchesTree(b.From)
+	s.PatchesTree(b.To)
+	b.original = s.Files()
+	return []*layer{{Series: s}}, nil
+}
+
+// checkOldTree matters for a rebase in place, after which the series no longer serves that tree.
+func (b *between) checkOldTree(context.Context) error {
+	if !filepath.IsLocal(relativeTo(b.Out, b.Patches)) || sameFolder(b.From, b.To) {
+		return nil
+	}
+	return checkNothingStranded(&workTree{root: b.From})
+}
+
+func (b *between) usualTree() (root string, own bool, err error) {
+	if info, err := os.Stat(b.To); err != nil || !info.IsDir() || isBareRepository(b.To) {
+		return "", false, fmt.Errorf("%s is not a folder to work in; check it out or unpack it, and name that with --tree", b.To)
+	}
+	return b.To, false, nil
+}
+
+func (b *between) openTree(ctx context.Context, l *local) (*workTree, error) {
+	if sameFolder(l.Tree, b.To) {
+		return &workTree{root: l.Tree}, nil
+	}
+	return &workTree{root: l.Tree, source: sourceOf(ctx, opener(b.To, "--to"))}, nil
 }
 
 func sameFolder(a, b string) bool {
@@ -101,39 +143,79 @@ func sameFolder(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(x, y)
 }
 
-func (b *between) put(s *session, st *state, layers []*layer, done bool) (string, error) {
+func (b *between) put(s *session, p *progress, layers []*layer, done bool) ([]journal.Write, string, error) {
 	l := layers[0]
 	if sameFolder(b.Out, l.Dir) {
-		if l.Dir = b.Out; !done {
-			return "", nil
+		if !done {
+			return nil, "", nil
 		}
-		return b.Out, putChanges(s, layers)
+		writes, err := l.Writes()
+		return writes, b.Out, err
 	}
 	if sameFolder(b.Out, b.Patches) {
-		return "", fmt.Errorf("the list of these patches is in %s; to rebase them in place, name that folder with --out", l.Dir)
+		return nil, "", fmt.Errorf("the list of these patches is in %s; to rebase them in place, name that folder with --out", l.Dir)
 	}
 	output := l.Files()
 	if err := b.addBystanders(l.Dir, output); err != nil {
-		return "", err
+		return nil, "", err
 	}
-	if s.state == nil && !s.damaged {
+	if !p.stopped && !p.damaged {
 		// Patches left over from something else would pass for a part of this series.
 		for _, name := range s.list(".") {
 			if _, ours := output[name]; !ours && isPatchName(name) {
-				return "", fmt.Errorf("%s holds other patches, such as %s; remove that folder, or choose another --out", b.Out, name)
+				return nil, "", fmt.Errorf("%s holds other patches, such as %s; remove that folder, or choose another --out", b.Out, name)
 			}
 		}
 	}
-	return b.Out, s.putOutput(st, output)
+	writes, err := b.outputWrites(s, p, output, l.Executables())
+	return writes, b.Out, err
+}
+
+// outputWrites returns the writes of the series' files to the output. They overwrite only what
+// this rebase wrote there before.
+func (b *between) outputWrites(s *session, p *progress, output map[string][]byte, executable map[string]bool) ([]journal.Write, error) {
+	var writes []journal.Write
+	written := map[string]string{}
+	names := slices.AppendSeq(slices.Collect(maps.Keys(output)), maps.Keys(p.state.Written))
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		w := journal.Write{Path: s.path(name), Within: b.Out}
+		if data, stays := output[name]; stays {
+			w.New, written[name] = append([]byte{}, data...), digest(data)
+		}
+		if executable[name] {
+			w.Kind = journal.Executable
+		}
+		var err error
+		if w.Old, err = s.original(name); err != nil {
+			return nil, err
+		}
+		switch {
+		case w.Old == nil || bytes.Equal(w.Old, w.New) || digest(w.Old) == p.state.Written[name]:
+		case p.damaged:
+			// There is no telling whose it is.
+			s.put(name+savedSuffix, w.Old)
+		case p.state.Written[name] == "":
+			return nil, fmt.Errorf("not overwriting %s; remove that folder, or choose another --out", w.Path)
+		default:
+			return nil, fmt.Errorf("not overwriting %s, which was edited; resolve conflicts in %s or edit the patch in %s, "+
+				"and remove this file", w.Path, s.path(conflictsDir), b.Patches)
+		}
+		writes = append(writes, w)
+	}
+	p.state.Written = written
+	return writes, nil
 }
 
 func isPatchName(name string) bool {
 	return slices.Contains([]string{".patch", ".diff"}, strings.ToLower(path.Ext(name)))
 }
 
-// addBystanders adds the files that lie among the patches but are not of the
-// series, such as a README or a patch that is commented out, so that the output
-// can take the folder's place.
+// maxBystander is the size above which a file among the patches is not copied to the output.
+const maxBystander = 16 << 20
+
+// addBystanders adds the files that lie among the patches but are not of the series, such as a
+// README or a patch that is off, so that the output can take the folder's place.
 func (b *between) addBystanders(dir string, output map[string][]byte) error {
 	homes := map[string]bool{}
 	for name := range b.original {
@@ -144,17 +226,21 @@ func (b *between) addBystanders(dir string, output map[string][]byte) error {
 			return err
 		}
 		full := filepath.Join(dir, name)
-		if hidden := d.Name()[0] == '.'; d.IsDir() && (hidden || sameFolder(full, b.Out) || full == b.From || full == b.To) {
+		foreign := d.Name()[0] == '.' || full == b.From || full == b.To
+		if d.IsDir() && (foreign || sameFolder(full, b.Out)) {
 			return fs.SkipDir
-		} else if _, own := b.original[name]; hidden || own || !d.Type().IsRegular() || !isPatchName(name) && !homes[path.Dir(name)] {
+		}
+		_, own := b.original[name]
+		_, taken := output[name]
+		belongs := isPatchName(strings.TrimSuffix(name, ".off")) || homes[path.Dir(name)]
+		if foreign || own || taken || !belongs || !d.Type().IsRegular() {
 			return nil
 		}
-		if info, err := d.Info(); err != nil || info.Size() > 16<<20 || full == b.From || full == b.To {
+		info, err := d.Info()
+		if err != nil || info.Size() > maxBystander {
 			return err
 		}
-		if _, taken := output[name]; !taken {
-			output[name], err = os.ReadFile(full)
-		}
+		output[name], err = os.ReadFile(full)
 		return err
 	})
 }

@@ -153,6 +153,8 @@ func (f *fileMerge) merge(up *diff.Blob) *diff.Blob {
 func (f *fileMerge) input(up *diff.Blob) merge.Input {
 	in := merge.Input{Path: f.place(f.change.Path), Owner: f.name}
 	in.Base, in.Ours, in.Upstream = f.change.Old.Bytes(), f.change.New.Bytes(), up.Bytes()
+	in.Accept = f.choices.has(acceptChoice, f.name, f.change.Path)
+	in.Reopen = f.choices.has(reopenChoice, f.name, f.change.Path) && !in.Accept
 	f.inform(&in)
 	return in
 }
@@ -216,7 +218,7 @@ func (f *fileMerge) whole(up *diff.Blob, detail string) *diff.Blob {
 // settle replays what people have resolved before, and records the rest.
 func (f *fileMerge) settle(result *merge.Result, up *diff.Blob, whole bool) *merge.Result {
 	if raw := result; len(result.Conflicts)+len(result.Resolutions) > 0 && !f.entry.Generated {
-		result = f.memory.replay(f.change.Path, result)
+		result = f.memory.replay(f.change.Path, result, f.choices.has(reopenChoice, f.name, f.change.Path))
 		blocked := slices.ContainsFunc(result.Conflicts, func(c merge.Region) bool { return len(c.BlockedBy) > 0 })
 		if len(result.Conflicts) > 0 && !blocked {
 			labels := merge.Labels{Ours: "ours: " + f.name, Base: "base: " + f.replay.report.From, Upstream: "upstream: " + f.replay.report.To}

@@ -31,11 +31,19 @@ func TestVersionOneStillReads(t *testing.T) {
 	f.gives(texts{"a.txt": numbered("a", 5, "both"), "b.txt": numbered("b", 5, "both")})
 }
 
+func TestAbortForgetsWhatVersionOneLearned(t *testing.T) {
+	f := versionOne(t)
+	_, err := Between(context.Background(), f.Trees, f.work, Options{Action: Abort})
+	if left := readAll(t, filepath.Join(f.work, "resolutions")); err != nil || len(left) > 0 {
+		t.Errorf("abort left %q, %v", left, err)
+	}
+}
+
 func TestNewerFormatsAreRefused(t *testing.T) {
 	for _, pattern := range []string{"out/" + stateFile, "work/resolutions/*/*.json"} {
 		f := versionOne(t)
 		names, _ := filepath.Glob(filepath.Join(filepath.Dir(f.Out), pattern))
-		must(t, os.WriteFile(names[0], []byte(`{"version": 2}`), 0o666))
+		must(t, os.WriteFile(names[0], []byte(`{"version": 3}`), 0o666))
 		if _, err := Between(context.Background(), f.Trees, f.work, Options{Action: Continue}); err == nil || !strings.Contains(err.Error(), "newer crpatch") {
 			t.Errorf("%s: %v", pattern, err)
 		}

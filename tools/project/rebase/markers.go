@@ -2,94 +2,141 @@ package rebase
 
 import (
 	"bytes"
-	"errors"
+	"cmp"
 	"fmt"
-	"io"
-	"io/fs"
 	"path"
 	"slices"
 	"strings"
 
 	"pagelength/tools/base/textfile"
+	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/merge"
 )
 
-// A record lies beside each file with conflict markers, and holds what it takes
-// to learn from the person who edits that file.
+// The suffixes of the files beside a marker file: the user's version of a conflict that has changed,
+// and the two sides of a binary one.
+const (
+	savedSuffix    = ".saved"
+	oursSuffix     = ".ours"
+	upstreamSuffix = ".upstream"
+)
+
+// A record belongs to each file with conflict markers, and holds what it takes to learn from the
+// person who edits that file.
 type record struct {
 	Version int    `json:"version"`
 	Patch   string `json:"patch"`
 	Path    string `json:"path"`
 	Marker  string `json:"marker"`
-	// Written is the digest of the marker file as we wrote it.
-	Written  string `json:"written"`
-	Skeleton text   `json:"skeleton"`
-	Whole    bool   `json:"whole,omitempty"`
+	// Marked is the marker file as we wrote it, and Written its digest. Release 1 kept only that.
+	Marked    text   `json:"marked,omitempty"`
+	Written   string `json:"written"`
+	Skeleton  text   `json:"skeleton"`
+	Whole     bool   `json:"whole,omitempty"`
+	Proposals int    `json:"proposals,omitempty"`
 
-	name string
-	// edited is the file's content, if someone changed it and left markers.
+	// edited is the file's content if someone changed it, and learned is set if no marker is left.
 	edited  []byte
 	learned bool
 }
 
-// harvest learns from each marker file that no longer has markers, and returns
-// the records by their marker files.
-func (s *session) harvest(m *memory, st *state, log io.Writer) (map[string]*record, error) {
+func (r *record) file() string { return path.Join(recordsDir, digest([]byte(r.Marker))[:16]+".json") }
+
+func (r *record) halfDone() bool { return r != nil && r.edited != nil && !r.learned }
+
+// markerDir returns the folder of a patch's marker files.
+func markerDir(patch string) string { return path.Join(conflictsDir, patch) + ".d" }
+
+// path returns where the file is in the new version.
+func (c *openConflict) path() string { return cmp.Or(c.file.MovedTo, c.file.Path) }
+
+func (c *openConflict) marker() string { return path.Join(markerDir(c.patch), c.path()) }
+
+func (c *openConflict) record() *record {
+	return &record{
+		Version: formatVersion, Patch: c.patch, Path: c.file.Path, Marker: c.marker(), Marked: text(c.marked),
+		Written: digest(c.marked), Skeleton: text(c.skeleton), Whole: c.whole, Proposals: c.file.Proposals(),
+	}
+}
+
+// records returns the records by their marker files. It drops any that cannot be read.
+func (s *session) records() (map[string]*record, error) {
 	records := map[string]*record{}
 	for _, name := range s.list(recordsDir) {
-		r := &record{name: name}
-		if data, err := s.read(name); err != nil || decode(data, r) != nil || !strings.HasPrefix(path.Clean(r.Marker), conflictsDir+"/") {
-			s.pending[name] = nil
+		data, err := s.read(name)
+		if err != nil {
+			return nil, err
+		}
+		r := &record{}
+		if decode(data, formatVersion, r) != nil || !strings.HasPrefix(path.Clean(r.Marker), conflictsDir+"/") {
+			s.remove(name)
 			continue
 		}
 		records[r.Marker] = r
-		data, err := s.read(r.Marker)
-		switch {
-		case err != nil && !errors.Is(err, fs.ErrNotExist):
-			return nil, err
-		case err == nil && digest(data) == r.Written, slices.Contains(st.Skipped, r.Patch):
-			continue
-		case len(data) == 0 && !r.Whole:
-			fmt.Fprintf(log, "%s is empty or gone, which resolves nothing, so it is written again\n", shorten(s.path(r.Marker)))
-			continue
-		}
-		resolved := asSaved(data, []byte(r.Skeleton))
-		if line := merge.LeftoverMarker(resolved, []byte(r.Skeleton)); line > 0 {
-			fmt.Fprintf(log, "%s:%d: a conflict marker is still there\n", shorten(s.path(r.Marker)), line)
-			r.edited = data
-			continue
-		}
-		if s.BeforeWrite != nil {
-			s.BeforeWrite()
-		}
-		stored, err := m.learn(r.Path, []byte(r.Skeleton), resolved)
-		if err != nil {
-			return nil, fmt.Errorf("remembering the resolution of %s: %w", r.Path, err)
-		}
-		if r.learned, r.edited = true, data; !slices.Contains(st.Learned, stored) {
-			st.Learned = append(st.Learned, stored)
-		}
 	}
 	return records, nil
 }
 
+// harvest learns from each marker file that no longer has markers.
+func (r *run) harvest() error {
+	all, err := r.session.choices()
+	if err != nil {
+		return err
+	}
+	for _, rec := range r.records {
+		if !all.has(skipChoice, rec.Patch, "") {
+			if err := r.learnFrom(rec); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r *run) learnFrom(rec *record) error {
+	data, err := r.session.read(rec.Marker)
+	if err != nil || data != nil && digest(data) == rec.Written {
+		return err
+	}
+	if len(data) == 0 && !rec.Whole {
+		fmt.Fprintf(r.Log, "%s is empty or gone, which resolves nothing, so it is written again\n", r.shown(rec.Marker))
+		return nil
+	}
+	rec.edited = append([]byte{}, data...)
+	resolved := asSaved(data, []byte(rec.Skeleton))
+	if line := merge.LeftoverMarker(resolved, []byte(rec.Skeleton)); line > 0 {
+		where := r.shown(rec.Marker)
+		if r.local.InTree[rec.Marker] == "" {
+			where += fmt.Sprint(":", line)
+		}
+		fmt.Fprintf(r.Log, "%s: a conflict marker is still there\n", where)
+		return nil
+	}
+	rec.learned = true
+	return r.memory.learn(rec.Patch, rec.Path, []byte(rec.Skeleton), resolved)
+}
+
+// shown returns the file in which the user works on a marker file's conflicts.
+func (r *run) shown(marker string) string { return shorten(r.workingFile(r.session, marker)) }
+
 // asSaved undoes what an editor did to a whole file: a byte order mark, UTF-16,
 // other line ends, or none at the end. Else the patch would come to rewrite every line.
 func asSaved(data, skeleton []byte) []byte {
-	original := bytes.Join(slices.DeleteFunc(slices.Collect(bytes.Lines(skeleton)), func(line []byte) bool { return line[0] == 0 }), nil)
+	lines := slices.DeleteFunc(slices.Collect(bytes.Lines(skeleton)), func(line []byte) bool { return line[0] == 0 })
+	original := bytes.Join(lines, nil)
 	if len(original) == 0 {
 		return data
 	}
-	if plain, _ := textfile.Decode(original); plain == string(original) {
-		content, _ := textfile.Decode(data)
-		data = []byte(content)
+	if textfile.Text(original) == string(original) {
+		data = []byte(textfile.Text(data))
 	}
 	cr, lf, crlf := []byte("\r"), []byte("\n"), []byte("\r\n")
 	eol := lf
 	if had := bytes.Count(original, crlf); had > 0 && had == bytes.Count(original, lf) {
 		eol = crlf
 	} else if bytes.Contains(original, cr) {
-		return data // its line ends were mixed to begin with
+		// Its line ends were mixed to begin with.
+		return data
 	}
 	if !bytes.Contains(data, lf) {
 		data = bytes.ReplaceAll(data, cr, lf)
@@ -101,39 +148,93 @@ func asSaved(data, skeleton []byte) []byte {
 	return bytes.ReplaceAll(data, lf, eol)
 }
 
-// putMarkers writes a file for each open conflict, and takes away those that are
-// done with. No edit is lost: one that can no longer be used is set aside.
-func (s *session) putMarkers(open []*openConflict, records map[string]*record, log io.Writer) error {
-	for _, c := range open {
-		name := path.Join(conflictsDir, c.patch+".d", c.file.Path)
-		if c.file.MovedTo != "" {
-			name = path.Join(conflictsDir, c.patch+".d", c.file.MovedTo)
-		}
-		c.file.MarkerFile = shorten(s.path(name))
-		old := records[name]
-		delete(records, name)
-		if old != nil && old.edited != nil && !old.learned {
+// plainBlob returns a text as a file.
+func plainBlob(data []byte) *diff.Blob { return &diff.Blob{Data: data, Mode: diff.Regular} }
+
+// followHalfDone carries the edits of each half-resolved file along, where some of its conflicts
+// have meanwhile been settled in another way: by --accept, or by a colleague. It reports whether
+// the outcome has to be worked out again.
+func (r *run) followHalfDone(out *outcome) (again bool, err error) {
+	for name, rec := range r.records {
+		if !rec.halfDone() || rec.Marked == "" {
 			continue
 		}
-		if now, err := s.read(name); err == nil && len(now) > 0 && !bytes.Equal(now, c.marked) && (old == nil || old.learned) {
-			s.pending[name+".saved"] = now
-			fmt.Fprintf(log, "%s: the conflict is not what it was when you edited this file; your version is now %s\n",
-				c.file.MarkerFile, path.Base(name)+".saved")
+		was := plainBlob([]byte(rec.Marked))
+		edited := plainBlob(asSaved(rec.edited, was.Data))
+		if c := out.conflictAt(name); c != nil {
+			carried, ok := diff.Carry(was, edited, plainBlob(c.marked))
+			if !ok || bytes.Equal(c.marked, was.Data) {
+				continue
+			}
+			r.records[name], again = c.record(), true
+			r.session.put(name, carried.Data)
+			if err := cmp.Or(r.session.putJSON(rec.file(), r.records[name]), r.learnFrom(r.records[name])); err != nil {
+				return false, err
+			}
+		} else if st, file := out.settled(rec); st != nil {
+			again = true
+			if err := r.keepOtherEdits(out, st, file, rec, edited); err != nil {
+				return false, err
+			}
 		}
-		s.pending[name] = c.marked
+	}
+	return again, nil
+}
+
+// keepOtherEdits takes what a person wrote in a marker file whose conflicts are gone.
+func (r *run) keepOtherEdits(out *outcome, st *patchStep, file string, rec *record, edited *diff.Blob) error {
+	half := rec.edited
+	rec.edited = nil
+	now := out.fileAfter(st, file)
+	carried, ok := diff.Carry(plainBlob([]byte(rec.Marked)), edited, plainBlob(now.Bytes()))
+	if ok && now != nil && merge.LeftoverMarker(carried.Data, now.Data) == 0 {
+		return r.addEdit(st, file, now, &diff.Blob{Data: carried.Data, Mode: now.Mode})
+	}
+	r.setAside(rec.Marker, half)
+	return nil
+}
+
+// setAside keeps the user's version of a marker file that can no longer be used.
+func (r *run) setAside(marker string, data []byte) {
+	r.session.put(marker+savedSuffix, data)
+	r.setAsides = append(r.setAsides, marker+savedSuffix)
+	fmt.Fprintf(r.Log, "%s: the conflict is not what it was when you edited this file; your version is now %s\n",
+		r.shown(marker), shorten(r.session.path(marker+savedSuffix)))
+}
+
+// putMarkers writes a file for each open conflict, and takes away those that are
+// done with. No edit is lost: one that can no longer be used is set aside.
+func (r *run) putMarkers(open []*openConflict) error {
+	s, wanted := r.session, map[string]bool{}
+	for _, c := range open {
+		name := c.marker()
+		old := r.records[name]
+		wanted[name] = true
+		if old.halfDone() {
+			continue
+		}
+		now, err := s.read(name)
+		if err != nil {
+			return err
+		}
+		if len(now) > 0 && !bytes.Equal(now, c.marked) && (old == nil || old.learned) {
+			r.setAside(name, now)
+		}
+		s.put(name, c.marked)
 		for suffix, data := range c.sides {
-			s.pending[name+suffix] = append([]byte{}, data...)
+			s.put(name+suffix, data)
 		}
-		r := record{Version: formatVersion, Patch: c.patch, Path: c.file.Path, Marker: name, Written: digest(c.marked), Skeleton: text(c.skeleton), Whole: c.whole}
-		if err := s.putJSON(path.Join(recordsDir, digest([]byte(name))[:16]+".json"), r); err != nil {
+		rec := c.record()
+		if err := s.putJSON(rec.file(), rec); err != nil {
 			return err
 		}
 	}
-	for name, r := range records {
+	for name, rec := range r.records {
 		// A half-resolved file of a patch that is blocked for now will be wanted again.
-		if r.edited == nil || r.learned {
-			s.pending[name], s.pending[r.name] = nil, nil
-			s.pending[name+".ours"], s.pending[name+".upstream"] = nil, nil
+		if !wanted[name] && !rec.halfDone() {
+			for _, gone := range []string{name, name + oursSuffix, name + upstreamSuffix, rec.file()} {
+				s.remove(gone)
+			}
 		}
 	}
 	return nil

@@ -1,10 +1,12 @@
 package rebase
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -14,12 +16,13 @@ import (
 	"pagelength/tools/patch/merge"
 )
 
-// A memory is a folder of resolutions that people have made: one folder for each
-// source file, and in it one small JSON file for each set of conflicts.
+// A memory holds the resolutions that people have made: one folder for each source file, and in it
+// one small JSON file for each set of conflicts. Those of a rebase in progress lie in its session,
+// and join the lasting ones only when it ends, so that an aborted rebase teaches nothing.
 type memory struct {
-	dir string
-	// fresh holds the files that this rebase's own resolutions went into.
-	fresh []string
+	// dir is the folder of the lasting resolutions.
+	dir     string
+	session *session
 	// faults are the files that could not be read.
 	faults []error
 }
@@ -27,11 +30,14 @@ type memory struct {
 type recollection struct {
 	Version int    `json:"version"`
 	Path    string `json:"path"`
+	// Patch is the one that had the conflict. The resolution serves any patch that has it too.
+	Patch string `json:"patch,omitempty"`
 	// Order is higher for a later resolution, which wins over an earlier.
 	Order int    `json:"order"`
 	Steps []step `json:"steps"`
 
-	name string
+	name    string
+	lasting bool
 }
 
 type step struct {
@@ -65,70 +71,120 @@ func (t *text) UnmarshalJSON(data []byte) error {
 	return err
 }
 
-func (m *memory) folder(path string) string {
-	return filepath.Join(m.dir, digest([]byte(path))[:16])
-}
+// folderOf names the folder of a source file's resolutions.
+func folderOf(file string) string { return digest([]byte(file))[:16] }
 
-// recall returns a file's resolutions, the latest first.
-func (m *memory) recall(path string) []recollection {
-	entries, _ := os.ReadDir(m.folder(path))
-	var all []recollection
-	for _, e := range entries {
-		r := recollection{name: filepath.Join(m.folder(path), e.Name())}
-		if filepath.Ext(r.name) != ".json" {
-			continue
-		}
-		data, err := os.ReadFile(r.name)
-		if err == nil && len(data) == 0 {
-			continue
-		} else if err == nil {
-			err = decode(data, &r)
-		}
-		if err != nil {
-			m.faults = append(m.faults, fmt.Errorf("the remembered resolution %s: %w; delete it to resolve that conflict anew", r.name, err))
-		} else if r.Path == path {
-			all = append(all, r)
+// recall returns a file's resolutions: this rebase's, then the lasting ones, each the latest first.
+func (m *memory) recall(file string) []recollection {
+	var own, lasting []recollection
+	for _, name := range m.session.list(path.Join(resolutionsDir, folderOf(file))) {
+		data, err := m.session.read(name)
+		if r, ok := m.parse(m.session.path(name), data, err); ok && r.Path == file {
+			r.name = name
+			own = append(own, r)
 		}
 	}
-	slices.SortStableFunc(all, func(a, b recollection) int { return b.Order - a.Order })
-	return all
+	// A folder that is not there holds nothing.
+	entries, _ := os.ReadDir(filepath.Join(m.dir, folderOf(file)))
+	for _, e := range entries {
+		name := filepath.Join(m.dir, folderOf(file), e.Name())
+		data, err := os.ReadFile(name)
+		if r, ok := m.parse(name, data, err); ok && r.Path == file {
+			r.name, r.lasting = name, true
+			lasting = append(lasting, r)
+		}
+	}
+	latestFirst := func(a, b recollection) int { return b.Order - a.Order }
+	slices.SortStableFunc(own, latestFirst)
+	slices.SortStableFunc(lasting, latestFirst)
+	return append(own, lasting...)
+}
+
+func (m *memory) parse(name string, data []byte, err error) (r recollection, ok bool) {
+	if filepath.Ext(name) != ".json" || err == nil && len(data) == 0 {
+		return r, false
+	}
+	if err == nil {
+		err = decode(data, formatVersion, &r)
+	}
+	if err != nil {
+		m.faults = append(m.faults,
+			fmt.Errorf("the remembered resolution %s: %w; delete it to resolve that conflict anew", name, err))
+	}
+	return r, err == nil
 }
 
 func (m *memory) err() error { return errors.Join(m.faults...) }
 
-// learn stores how a skeleton's conflicts were resolved, and returns the file's name.
-func (m *memory) learn(path string, skeleton, resolved []byte) (string, error) {
-	r := recollection{Version: formatVersion, Path: path, Order: 1}
-	if known := m.recall(path); len(known) > 0 {
-		r.Order = known[0].Order + 1
+// learn stores how a skeleton's conflicts were resolved.
+func (m *memory) learn(patch, file string, skeleton, resolved []byte) error {
+	r := recollection{Version: formatVersion, Path: file, Patch: patch, Order: 1}
+	for _, known := range m.recall(file) {
+		r.Order = max(r.Order, known.Order+1)
 	}
 	var conflicts strings.Builder
 	for _, s := range merge.Learn(skeleton, resolved) {
 		r.Steps = append(r.Steps, step{text(s.Before), text(s.Old), text(s.After), text(s.New)})
 		conflicts.WriteString(s.Old)
 	}
-	data, err := json.MarshalIndent(r, "", "  ")
-	if err != nil {
-		return "", err
-	}
-	name := filepath.Join(m.folder(path), digest([]byte(conflicts.String()))[:16]+".json")
-	return name, safefile.Write(name, append(data, '\n'))
+	return m.session.putJSON(path.Join(resolutionsDir, folderOf(file), digest([]byte(conflicts.String()))[:16]+".json"), r)
 }
 
-// replay resolves those of a result's conflicts that were resolved before.
-func (m *memory) replay(path string, result *merge.Result) *merge.Result {
-	for _, r := range m.recall(path) {
+// forget drops this rebase's resolutions of one file of a patch.
+func (m *memory) forget(patch, file string) error {
+	for _, r := range m.recall(file) {
+		if !r.lasting && (r.Patch == patch || r.Patch == "") {
+			m.session.remove(r.name)
+		}
+	}
+	return m.err()
+}
+
+// replay resolves those of a result's conflicts that were resolved before. If the file is reopened,
+// only this rebase's resolutions count.
+func (m *memory) replay(file string, result *merge.Result, reopened bool) *merge.Result {
+	for _, r := range m.recall(file) {
+		if r.lasting && reopened {
+			break
+		}
 		var lesson merge.Lesson
 		for _, s := range r.Steps {
 			lesson = append(lesson, merge.Step{Before: string(s.Before), Old: string(s.Old), After: string(s.After), New: string(s.New)})
 		}
-		detail := "as in an earlier rebase; to forget that, delete " + r.name
-		if slices.Contains(m.fresh, r.name) {
-			detail = "as you resolved it in this rebase"
+		detail := "as you resolved it in this rebase"
+		if r.lasting {
+			detail = "as in an earlier rebase; to forget that, delete " + r.name
 		}
 		if better := result.Replay(lesson, detail); better != nil {
 			result = better
 		}
 	}
 	return result
+}
+
+// eachOwn visits this rebase's resolutions, each with the path that it has as a lasting one.
+func (m *memory) eachOwn(visit func(lasting string, data []byte) error) error {
+	for _, name := range m.session.list(resolutionsDir) {
+		data, err := m.session.read(name)
+		if err != nil {
+			return err
+		}
+		if err := visit(filepath.Join(m.dir, filepath.FromSlash(strings.TrimPrefix(name, resolutionsDir))), data); err != nil {
+			return fmt.Errorf("updating the remembered resolutions: %w", err)
+		}
+	}
+	return nil
+}
+
+// retain makes this rebase's resolutions lasting ones.
+func (m *memory) retain() error { return m.eachOwn(safefile.Write) }
+
+// retract takes back what retain did in a run that then did not end.
+func (m *memory) retract() error {
+	return m.eachOwn(func(lasting string, data []byte) error {
+		if there, err := os.ReadFile(lasting); err != nil || !bytes.Equal(there, data) {
+			return nil //nolint:nilerr // A file that cannot be read is not this rebase's.
+		}
+		return safefile.Remove(lasting)
+	})
 }

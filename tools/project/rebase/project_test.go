@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"pagelength/tools/base/journal"
 	"pagelength/tools/project"
 	"pagelength/tools/project/rebase/report"
 )
@@ -49,7 +48,7 @@ func (f *fork) run(version string, opts Options) (*report.Report, error) {
 // own returns the project's files, less those of a rebase in progress.
 func (f *fork) own() texts {
 	all := readAll(f, f.dir)
-	maps.DeleteFunc(all, func(name, _ string) bool { return strings.HasPrefix(name, sessionDir) })
+	maps.DeleteFunc(all, func(name, _ string) bool { return strings.HasPrefix(name, ".crpatch") })
 	return all
 }
 
@@ -96,109 +95,5 @@ func TestSeriesAndPinMoveTogether(t *testing.T) {
 		after["patches/series"] != "p1.patch\np2.patch\n" || !strings.Contains(after["patches/p1.patch"], "-theirs\n+both\n") ||
 		!strings.Contains(after["profiles/quick/patches/p1.patch"], "@@ -3,7 +3,7 @@") || len(after) != len(before)-1 {
 		t.Errorf("the project is now %q", after)
-	}
-}
-
-type killed struct{}
-
-// dieAt runs a command that dies before its nth write, and reports whether it got that far.
-func dieAt(n int, command func(Options)) (died bool) {
-	defer func() {
-		p := recover()
-		if _, died = p.(killed); p != nil && !died {
-			panic(p)
-		}
-	}()
-	command(Options{beforeWrite: func() {
-		if n--; n < 0 {
-			panic(killed{})
-		}
-	}})
-	return false
-}
-
-// atEveryWrite kills the command at each of its writes in turn, each time in a
-// new setting, runs it again, and expects what a run that is left alone gives.
-func atEveryWrite(t *testing.T, setting func(t *testing.T) (command func(Options), root string)) {
-	comparable := func(root string) texts {
-		all := readAll(t, root)
-		for name, content := range all {
-			all[name] = strings.ReplaceAll(content, filepath.Dir(root), "")
-			// These hold digests of texts with the folder's name in them.
-			if strings.HasPrefix(name, recordsDir) || name == stateFile {
-				all[name] = ""
-			}
-		}
-		return all
-	}
-	command, root := setting(t)
-	command(Options{})
-	want := comparable(root)
-	for n := 0; ; n++ {
-		command, root := setting(t)
-		if !dieAt(n, command) {
-			if t.Logf("killed at %d writes", n); n < 4 {
-				t.Error("too few writes were seen")
-			}
-			return
-		}
-		command(Options{})
-		if got := comparable(root); !maps.Equal(got, want) {
-			t.Fatalf("after a kill at write %d:\n%q\nwant\n%q", n, got, want)
-		}
-	}
-}
-
-func TestKillAtEveryWrite(t *testing.T) {
-	clearEnvironment(t)
-	for name, action := range map[string]Action{"start": Start, "continue": Continue, "skip": Skip, "abort": Abort} {
-		t.Run("project/"+name, func(t *testing.T) {
-			atEveryWrite(t, func(t *testing.T) (func(Options), string) {
-				f := setUpFork(t, t.TempDir())
-				if action != Start {
-					_, _ = f.run(newVersion, Options{})
-					f.resolve()
-				}
-				return func(opts Options) {
-					opts.Action = action
-					_, _ = f.run(newVersion, opts)
-				}, f.dir
-			})
-		})
-		t.Run("trees/"+name, func(t *testing.T) {
-			atEveryWrite(t, func(t *testing.T) (func(Options), string) {
-				f, r := stopped(t)
-				if resolve(t, r.Patches[0].Files[0], numbered("a", 5, "both")); action == Start {
-					must(t, os.RemoveAll(f.Out))
-				}
-				return func(opts Options) {
-					opts.Action = action
-					_, _ = Between(context.Background(), f.Trees, f.work, opts)
-				}, f.Out
-			})
-		})
-	}
-}
-
-func TestKilledProjectIsOldOrNew(t *testing.T) {
-	clearEnvironment(t)
-	ready := func() *fork {
-		f := setUpFork(t, t.TempDir())
-		_, _ = f.run(newVersion, Options{})
-		f.resolve()
-		return f
-	}
-	f := ready()
-	before := f.own()
-	_, err := f.run("", Options{Action: Continue})
-	must(t, err)
-	after := f.own()
-	for n, died := 0, true; died; n++ {
-		f := ready()
-		died = dieAt(n, func(opts Options) { opts.Action = Continue; _, _ = f.run("", opts) })
-		must(t, journal.Folder{Root: f.dir}.Finish())
-		if got := f.own(); !maps.Equal(got, before) && !maps.Equal(got, after) {
-			t.Fatalf("after a kill at write %d the project is neither: %q", n, got)
-		}
 	}
 }

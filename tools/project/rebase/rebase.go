@@ -11,14 +11,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"pagelength/tools/base/exit"
 	"pagelength/tools/base/journal"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/project/rebase/report"
 )
 
@@ -33,7 +32,7 @@ const (
 	Continue
 	// Skip drops a patch from the series and goes on.
 	Skip
-	// Abort forgets the rebase. The report is nil.
+	// Abort forgets the rebase, and what it taught. Its report has only a Next.
 	Abort
 )
 
@@ -48,14 +47,25 @@ type Options struct {
 	SkipMissing bool
 	// Moved maps a file's old path to its new one, where the search finds none.
 	Moved map[string]string
+	// Accept and Reopen name files or patches: those whose proposals to take, or "all", and those
+	// whose merges to hand back to a person.
+	Accept, Reopen []string
+	// Tree is a folder with the new version, to lay the rebase in. InTree selects the usual one:
+	// the project's, or else the folder that the rebase goes to.
+	Tree   string
+	InTree bool
+	// Into names the patch that takes those edits in the tree that belong to no one patch.
+	Into string
+	// LeaveEdits goes on although the old version's tree has edits that no patch records.
+	LeaveEdits bool
 	// Resolutions is the folder of remembered resolutions. The default is in the work folder.
 	Resolutions string
 	// Reports names files to write the report to, in the format of each one's extension.
 	Reports []string
+	// Command is what 'crpatch undo' calls this run.
+	Command string
 	// Log takes progress and warnings. It may be nil.
 	Log io.Writer
-
-	beforeWrite func()
 }
 
 // ConflictError says that patches need a person. It comes with a report.
@@ -74,12 +84,17 @@ func (*ConflictError) ExitStatus() int { return exit.Conflicts }
 // A target is what differs between the two kinds of rebase.
 type target interface {
 	// identify fills in what a new rebase is of, or checks that a stopped one is of the same.
-	identify(ctx context.Context, st *state, stopped bool) error
-	// load returns the series, and names for the two versions.
-	load(st *state) (layers []*layer, from, to string, err error)
-	open(ctx context.Context) (from, to version, err error)
-	// put adds the outcome to the session's writes, and returns the folder that gets it.
-	put(s *session, st *state, layers []*layer, done bool) (string, error)
+	identify(ctx context.Context, p *progress) error
+	// plan returns what to rebase, and names for the two versions.
+	plan() (tracks []*track, from, to string)
+	// checkOldTree fails if the old version has a tree with edits that no patch records.
+	checkOldTree(ctx context.Context) error
+	// usualTree returns the tree that InTree stands for, and whether it is the project's own.
+	usualTree() (root string, own bool, err error)
+	// openTree readies the tree that the rebase is laid in.
+	openTree(ctx context.Context, l *local) (*workTree, error)
+	// put returns the writes that the outcome takes, and the folder that gets it.
+	put(s *session, p *progress, layers []*layer, done bool) ([]journal.Write, string, error)
 	// flags is what a later command needs in order to find this rebase.
 	flags() string
 }
@@ -89,258 +104,325 @@ type run struct {
 	Options
 	target
 	root, work string
-	session    *session
+
+	*progress
+	session *session
+	memory  *memory
+	records map[string]*record
+	// tree is nil unless the rebase is laid in one.
+	tree *workTree
+
+	tracks   []*track
+	from, to string
+	// fresh is set if the tracks have read files that the session lacks.
+	fresh bool
+	// setAsides names the user's files that this run could not use.
+	setAsides []string
 }
 
 func (r *run) do(ctx context.Context) (*report.Report, error) {
 	r.Log = cmp.Or(r.Log, io.Discard)
-	for _, name := range r.Reports {
-		if err := report.CheckName(name); err != nil {
-			return nil, err
-		}
-	}
-	if r.DryRun && r.Action != Start {
-		return nil, errors.New("--dry-run forecasts a new rebase, so it does not go with --continue, --skip or --abort")
+	if err := r.check(); err != nil {
+		return nil, err
 	}
 	if r.DryRun {
-		if r.root != "" && (journal.Folder{Root: r.root}).Pending() {
-			return nil, fmt.Errorf("a rebase was killed while it wrote to %s; complete it with 'crpatch rebase --continue%s'", r.root, r.flags())
-		}
-		r.session = &session{}
-	} else {
-		wasKilled := journal.Folder{Root: r.root}.Pending()
-		s, unlock, err := openSession(r.root, r.work, r.beforeWrite)
-		if err != nil {
-			return nil, err
-		}
-		defer unlock()
-		r.session = s
-		if wasKilled && r.Action != Start && s.state == nil && !s.damaged {
-			return r.completed(), nil
-		}
-		if wasKilled && r.Action == Skip && r.Patch == "" {
-			// The killed run may have been this very command, and has now dropped its patch.
-			fmt.Fprintln(r.Log, "The last run was killed and is now complete, so this one skips nothing further.")
-			r.Action = Continue
-		}
+		r.session, r.progress = newSession("", nil), &progress{}
+		return r.rebase(ctx)
 	}
-	if r.Action == Abort {
-		return nil, r.abort()
-	}
-	st, err := r.prepare(ctx)
+	_, statErr := os.Stat(r.root)
+	j, err := journal.Open(r.root, journal.Options{Work: r.work, Command: cmp.Or(r.Command, "rebase"), Log: r.Log})
 	if err != nil {
 		return nil, err
 	}
-	return r.rebase(ctx, st)
+	defer j.Close()
+	if statErr != nil {
+		// The journal has made the folder. This removes it again unless it got a file.
+		defer os.Remove(r.root)
+	}
+	r.session = newSession(r.root, j)
+	r.session.prune(sessionDir)
+	if r.progress, err = r.session.load(); err != nil {
+		return nil, err
+	}
+	if _, wasKilled := j.Finished(); wasKilled && r.Action != Start && !r.stopped && !r.damaged {
+		return note("The last run was killed while it wrote its result. " +
+			"That is now complete, and no rebase is in progress."), nil
+	}
+	if r.Action == Abort {
+		return r.abort(ctx)
+	}
+	if r.running.Skipped && r.Action == Skip && r.Patch == "" {
+		fmt.Fprintln(r.Log, "The last run was killed after it had skipped a patch, so this one skips no other.")
+		r.Action = Continue
+	}
+	return r.rebase(ctx)
 }
 
-// completed reports on a killed run that had nothing left to do but its writes.
-func (r *run) completed() *report.Report {
-	result := &report.Report{Patches: []*report.Patch{}, Next: "The last run was killed while it wrote its result. That is now complete, and no rebase is in progress."}
+func (o *Options) check() error {
+	for _, name := range o.Reports {
+		if err := report.CheckName(name); err != nil {
+			return err
+		}
+	}
+	if o.DryRun && o.Action != Start {
+		return errors.New("--dry-run forecasts a new rebase, so it does not go with --continue, --skip or --abort")
+	}
+	if o.DryRun && (o.InTree || o.Tree != "") {
+		return errors.New("--dry-run writes nothing, so it does not go with --tree or --in-tree")
+	}
+	return nil
+}
+
+// note returns a report of no patches.
+func note(next string) *report.Report {
+	result := &report.Report{Patches: []*report.Patch{}, Next: next}
 	result.Sum()
 	return result
 }
 
-func (r *run) abort() error {
-	s := r.session
-	if s.state == nil && !s.damaged {
-		return fmt.Errorf("no rebase is in progress in %s", r.root)
+func (r *run) abort(ctx context.Context) (*report.Report, error) {
+	if !r.stopped && !r.damaged {
+		return nil, fmt.Errorf("no rebase is in progress in %s", r.root)
 	}
-	if s.state != nil {
-		for name, written := range s.state.Written {
-			if now, err := s.read(name); err == nil && digest(now) == written {
-				s.pending[name] = nil
-			}
+	next := "The rebase is aborted, and its resolutions are forgotten. The series is as it was."
+	cleared, err := r.clearTree(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.openMemory()
+	if err := r.memory.retract(); err != nil {
+		return nil, err
+	}
+	for name, written := range r.state.Written {
+		if now, err := r.session.read(name); err == nil && digest(now) == written {
+			r.session.remove(name)
 		}
 	}
-	return s.end()
+	copies, err := r.session.end(nil, false)
+	if err != nil {
+		return nil, err
+	}
+	if copies != "" {
+		next += "\nA copy of its files is in " + copies + "."
+	}
+	return note(next + cleared), nil
 }
 
-// prepare returns the state to run with: a stopped rebase's, or a new one.
-func (r *run) prepare(ctx context.Context) (*state, error) {
-	st := r.session.state
-	stopped := st != nil
+func (r *run) openMemory() {
+	r.memory = &memory{dir: cmp.Or(r.local.Resolutions, filepath.Join(r.work, "resolutions")), session: r.session}
+}
+
+// prepare settles what this run rebases, and with which settings.
+func (r *run) prepare(ctx context.Context) error {
 	switch {
-	case !stopped && r.Action != Start && r.session.damaged:
-		return nil, fmt.Errorf("%s cannot be read; run the command that started the rebase again, which keeps your resolutions", r.session.path(stateFile))
-	case !stopped && r.Action != Start:
-		return nil, fmt.Errorf("no rebase is in progress in %s; one that has an --out folder needs that flag here too", r.root)
-	case !stopped:
-		st = &state{Version: formatVersion}
+	case !r.stopped && r.Action != Start && r.damaged:
+		return fmt.Errorf("%s is gone or cannot be read; run the command that started the rebase again, which keeps "+
+			"your resolutions, or use --abort if someone else has finished it", r.session.path(stateFile))
+	case !r.stopped && r.Action != Start:
+		return fmt.Errorf("no rebase is in progress in %s; one that has an --out folder needs that flag here too", r.root)
 	}
-	if err := r.identify(ctx, st, stopped); err != nil {
-		return nil, err
+	if err := r.identify(ctx, r.progress); err != nil {
+		return err
 	}
-	st.SkipMissing = st.SkipMissing || r.SkipMissing
-	if len(r.Moved) > 0 && st.Moved == nil {
-		st.Moved = map[string]string{}
-	}
-	maps.Copy(st.Moved, r.Moved)
+	r.tracks, r.from, r.to = r.plan()
+	r.state.SkipMissing = r.state.SkipMissing || r.SkipMissing
 	if r.Resolutions != "" {
-		var err error
-		if st.Resolutions, err = filepath.Abs(r.Resolutions); err != nil {
-			return nil, err
+		dir, err := filepath.Abs(r.Resolutions)
+		if err != nil {
+			return err
+		}
+		r.local.Resolutions, r.state.Resolutions = dir, relativeTo(r.root, dir)
+	}
+	r.openMemory()
+	for from, to := range r.Moved {
+		if err := r.session.choose(choice{Kind: moveChoice, Path: from, To: to}); err != nil {
+			return err
 		}
 	}
-	st.Resolutions = cmp.Or(st.Resolutions, filepath.Join(r.work, "resolutions"))
-	return st, nil
+	var err error
+	r.records, err = r.session.records()
+	return err
 }
 
-func (r *run) rebase(ctx context.Context, st *state) (*report.Report, error) {
-	layers, from, to, err := r.load(st)
+func (r *run) rebase(ctx context.Context) (*report.Report, error) {
+	if err := r.prepare(ctx); err != nil {
+		return nil, err
+	}
+	if !r.stopped {
+		if err := r.guardOldTree(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.prepareInputs(ctx); err != nil {
+		return nil, err
+	}
+	if err := r.attachTree(ctx); err != nil {
+		return nil, err
+	}
+	defer r.tree.close()
+	out, err := r.decide(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if r.Action == Skip {
-		if err := r.chooseSkipped(st, layers); err != nil {
-			return nil, err
-		}
-	}
-	in, fresh, err := r.inputs(ctx, st, layers)
-	if err != nil {
+	result := out.report
+	if err := announce(out); err != nil {
 		return nil, err
 	}
-	m := &memory{dir: st.Resolutions}
-	var records map[string]*record
+	copies := ""
 	if !r.DryRun {
-		if records, err = r.session.harvest(m, st, r.Log); err != nil {
+		if copies, err = r.write(ctx, out); err != nil {
 			return nil, err
 		}
 	}
-	m.fresh = st.Learned
-	result := &report.Report{From: from, To: to, DryRun: r.DryRun, Patches: []*report.Patch{}}
-	replay := &replay{in: in, memory: m, skip: st.Skipped, skipMissing: st.SkipMissing, report: result}
-	if err := cmp.Or(replay.run(ctx, layers), m.err()); err != nil {
-		return nil, err
-	}
-
-	conflicts := result.Counts[report.Conflict]
-	if !r.DryRun {
-		if conflicts > 0 {
-			err = r.session.putMarkers(replay.open, records, r.Log)
-		}
-		if err == nil {
-			err = r.write(st, layers, in, fresh, result)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	r.advise(result)
+	result.Next = r.advice(result, copies)
 	for _, name := range r.Reports {
 		if err := result.Save(name); err != nil {
 			return result, fmt.Errorf("writing the report: %w", err)
 		}
 	}
-	if conflicts > 0 {
+	if conflicts := result.Counts[report.Conflict]; conflicts > 0 {
 		return result, &ConflictError{conflicts}
 	}
 	return result, nil
 }
 
-func (r *run) chooseSkipped(st *state, layers []*layer) error {
-	if r.Patch == "" {
-		if len(st.Conflicted) == 0 {
-			return errors.New("no patch has a conflict; name the one to skip")
-		}
-		st.Skipped = append(st.Skipped, st.Conflicted[0])
+func (r *run) guardOldTree(ctx context.Context) error {
+	if r.DryRun || r.LeaveEdits {
 		return nil
 	}
-	var first error
-	for _, l := range layers {
-		i, err := l.Find(strings.TrimPrefix(r.Patch, l.prefix))
-		if err == nil {
-			st.Skipped = append(st.Skipped, l.prefix+l.Entries[i].Name)
-			return nil
-		}
-		first = cmp.Or(first, err)
-	}
-	return first
+	return r.checkOldTree(ctx)
 }
 
-// inputs returns the files of both versions, and whether they were read just now.
-func (r *run) inputs(ctx context.Context, st *state, layers []*layer) (*inputs, bool, error) {
-	names, err := parseLayers(layers)
-	if err != nil {
-		return nil, false, err
+// decide takes all that the user has done and said since the last run, and works out the outcome.
+func (r *run) decide(ctx context.Context) (*outcome, error) {
+	if err := r.collectTree(ctx); err != nil {
+		return nil, err
 	}
-	if r.session.state != nil {
-		data, _ := r.session.read(inputsFile)
-		if in := decodeInputs(data); in != nil && in.covers(names, st.Moved) {
-			return in, false, nil
+	if r.Action == Skip {
+		layers, err := r.loadLayers()
+		if err != nil {
+			return nil, err
+		}
+		if err := r.chooseSkipped(layers); err != nil {
+			return nil, err
 		}
 	}
-	from, to, err := r.open(ctx)
-	if err != nil {
-		return nil, false, err
+	if err := r.harvest(); err != nil {
+		return nil, err
 	}
-	in, err := gather(ctx, from, to, names, st.Moved)
-	if err != nil {
-		return nil, false, err
+	for _, step := range []func(context.Context) error{r.collectStrays, r.chooseAccepted, r.chooseReopened} {
+		if err := step(ctx); err != nil {
+			return nil, err
+		}
 	}
-	return in, true, in.survey(ctx, from, to, layers)
+	out, err := r.replay(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if again, err := r.followHalfDone(out); !again || err != nil {
+		return out, err
+	}
+	return r.replay(ctx)
 }
 
-// write puts the run's whole outcome on disk in one step.
-func (r *run) write(st *state, layers []*layer, in *inputs, fresh bool, result *report.Report) error {
-	st.Conflicted = nil
-	for _, p := range result.Patches {
-		if p.Status == report.Conflict {
-			st.Conflicted = append(st.Conflicted, p.Name)
+func (r *run) loadLayers() ([]*layer, error) {
+	var all []*layer
+	for _, t := range r.tracks {
+		layers, err := t.load()
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, layers...)
+	}
+	return all, nil
+}
+
+// write puts the outcome on disk. For a rebase that ends, it returns the folder with the old files.
+//
+// The tree is laid between two commits. The first gives the session the tree's edits, so that none
+// is lost if the run is killed, and only the second changes the series.
+func (r *run) write(ctx context.Context, out *outcome) (copies string, err error) {
+	r.local.Conflicted = out.conflicted()
+	done := len(r.local.Conflicted) == 0
+	if done && r.stopped {
+		// Days may have passed since the start.
+		if err := r.guardOldTree(ctx); err != nil {
+			return "", err
 		}
 	}
-	done := len(st.Conflicted) == 0
-	out, err := r.put(r.session, st, layers, done)
+	if !done || r.tree != nil {
+		if err := r.pause(out); err != nil {
+			return "", err
+		}
+		if err := r.lay(out, done); err != nil {
+			return "", err
+		}
+	}
+	if !done {
+		for _, c := range out.open {
+			c.file.MarkerFile = r.shown(c.marker())
+		}
+		return "", safefile.Remove(r.session.path(runningFile))
+	}
+	writes, dir, err := r.put(r.session, r.progress, out.layers, true)
+	if err != nil {
+		return "", err
+	}
+	out.report.Out = dir
+	if err := r.memory.retain(); err != nil {
+		return "", err
+	}
+	if len(r.setAsides) > 0 {
+		// Only a file that is on disk gets a copy.
+		if err := r.session.commit(nil); err != nil {
+			return "", err
+		}
+	}
+	return r.session.end(writes, true)
+}
+
+// pause stores a rebase that is not over.
+func (r *run) pause(out *outcome) error {
+	if err := r.putMarkers(out.open); err != nil {
+		return err
+	}
+	writes, dir, err := r.put(r.session, r.progress, out.layers, false)
 	if err != nil {
 		return err
 	}
-	if result.Out = out; done {
-		return r.session.end()
+	out.report.Out = dir
+	for _, t := range r.tracks {
+		if !r.fresh {
+			break
+		}
+		data, err := t.in.encode()
+		if err != nil {
+			return err
+		}
+		r.session.put(t.cache, data)
 	}
-	if err := r.session.keep(st, in, fresh); err != nil {
+	if err := r.session.keep(r.progress); err != nil {
 		return err
 	}
-	return r.session.Commit(r.session.pending)
-}
-
-func (r *run) advise(result *report.Report) {
-	stopped := result.Counts[report.Conflict] > 0
-	switch {
-	case r.DryRun:
-		result.Next = "Nothing was changed."
-	case !stopped:
-		result.Next = "The rebased series is in " + shorten(result.Out) + ". Review it, and build it: a merge is not a compile."
-	default:
-		result.Next = "The series is unchanged."
-		if result.Out != "" {
-			result.Next = "What merged is in " + shorten(result.Out) + ", where the diffs in conflict are as they were."
-		}
-		result.Next += fmt.Sprintf("\nResolve the files in %s, then run 'crpatch rebase --continue%s'.\n"+
-			"Or use --skip to drop the first patch in conflict, or --abort.", shorten(r.session.path(conflictsDir)), r.flags())
-	}
+	return r.session.commit(writes)
 }
 
 // shorten returns a path from the current folder, if it lies within that.
 func shorten(name string) string {
-	if here, err := os.Getwd(); err == nil {
-		if short, err := filepath.Rel(here, name); err == nil && filepath.IsLocal(short) {
-			return short
-		}
+	here, err := os.Getwd()
+	if err != nil {
+		return name
+	}
+	if short, err := filepath.Rel(here, name); err == nil && filepath.IsLocal(short) {
+		return short
 	}
 	return name
 }
 
-// putChanges adds to the session's writes what has changed in the layers' own folders.
-func putChanges(s *session, layers []*layer) error {
-	for _, l := range layers {
-		changes := l.Changes()
-		for _, name := range slices.Sorted(maps.Keys(changes)) {
-			inside, err := filepath.Rel(s.Root, filepath.Join(l.Dir, name))
-			if err != nil {
-				return err
-			}
-			s.pending[filepath.ToSlash(inside)] = changes[name]
-		}
+// quoted returns a path as a shell takes it.
+func quoted(name string) string {
+	if strings.ContainsAny(name, " \t$&;()<>|*?'") {
+		return `"` + name + `"`
 	}
-	return nil
+	return name
 }

@@ -63,11 +63,13 @@ type replay struct {
 	stack
 	in          *inputs
 	memory      *memory
+	choices     choices
 	skip        []string
 	skipMissing bool
 
 	report *report.Report
 	open   []*openConflict
+	steps  []*patchStep
 	// faults are the hunks that do not apply to the old version.
 	faults []diff.Failure
 }
@@ -143,6 +145,10 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 	}
 	all.Commit(r.new)
 	rewritten.Changes = r.graft(grafts, all.Changes, rewritten.Changes)
+	changes, err := r.amend(&patchStep{name: result.Name, layer: l, entry: e}, result, all.Changes, rewritten.Changes, moved)
+	if err != nil {
+		return err
+	}
 	order := p.Paths()
 	if len(failed) > 0 {
 		slices.SortStableFunc(result.Files, func(a, b *report.File) int { return slices.Index(order, a.Path) - slices.Index(order, b.Path) })
@@ -151,7 +157,7 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 		leaveGenerated(result)
 		return nil
 	}
-	return rewrite(l, e, result, rewritten.Changes, moved)
+	return rewrite(l, e, result, changes, moved)
 }
 
 // sortFailures deals with what does not apply to the old version, and returns the paths.

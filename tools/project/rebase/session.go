@@ -1,206 +1,192 @@
 package rebase
 
 import (
-	"bytes"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
-	"path"
 	"path/filepath"
+	"slices"
 	"strings"
-
-	"github.com/gofrs/flock"
 
 	"pagelength/tools/base/journal"
 	"pagelength/tools/base/textfile"
 )
 
 // A stopped rebase lives in this folder of the project, or of the output.
+const sessionDir = ".crpatch-rebase"
+
+// These files can be committed. They name no path of one machine, and each choice and resolution
+// is a file of its own, so that git can merge the work of several people.
 const (
-	sessionDir   = ".crpatch-rebase"
-	stateFile    = sessionDir + "/state.json"
+	stateFile      = sessionDir + "/state.json"
+	choicesDir     = sessionDir + "/choices"
+	resolutionsDir = sessionDir + "/resolutions"
+	ignoreFile     = sessionDir + "/.gitignore"
+)
+
+// These files belong to one clone, and any run can make them again.
+const (
+	localFile    = sessionDir + "/local.json"
+	runningFile  = sessionDir + "/running.json"
 	inputsFile   = sessionDir + "/inputs.json.gz"
 	conflictsDir = sessionDir + "/conflicts"
 	recordsDir   = sessionDir + "/records"
+
+	ignored = "/conflicts/\n/records/\n/*.json.gz\n/local.json\n/running.json\n"
 )
 
-// formatVersion is that of the session's files and of remembered resolutions.
+// formatVersion is that of every file of a rebase but its state.
 const formatVersion = 1
 
-var digest = journal.Digest
-
-// state is what a stopped rebase knows of itself. Progress is not in it: every
-// run replays the whole series, with the resolutions so far.
-type state struct {
-	Version int `json:"version"`
-	// What is rebased: Trees, or the project to the version that Pin holds.
-	Trees Trees  `json:"trees"`
-	Pin   string `json:"pin,omitempty"`
-
-	SkipMissing bool              `json:"skip_missing,omitempty"`
-	Moved       map[string]string `json:"moved,omitempty"`
-	Resolutions string            `json:"resolutions,omitempty"`
-	Skipped     []string          `json:"skipped,omitempty"`
-	// Conflicted names the patches that the last run stopped at.
-	Conflicted []string `json:"conflicted"`
-	// Learned names the resolutions that this rebase has stored.
-	Learned []string `json:"learned,omitempty"`
-	// Written holds the digest of each file of the output.
-	Written map[string]string `json:"written,omitempty"`
-}
+// digest identifies a file's content.
+func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
 
 var errNewer = errors.New("a newer crpatch wrote it")
 
-// decode reads one of our JSON files, as an editor may have saved it again.
-func decode(data []byte, value any) error {
-	content, _ := textfile.Decode(data)
+// decode reads one of our JSON files, as an editor or git may have saved it again.
+func decode(data []byte, newest int, value any) error {
+	content := []byte(textfile.Text(data))
 	var head struct{ Version int }
-	if err := json.Unmarshal([]byte(content), &head); err != nil {
+	if err := json.Unmarshal(content, &head); err != nil {
 		return err
 	}
-	if head.Version > formatVersion {
+	if head.Version > newest {
 		return errNewer
-	} else if head.Version < 1 {
+	}
+	if head.Version < 1 {
 		return errors.New(`it has no "version"`)
 	}
-	return json.Unmarshal([]byte(content), value)
+	return json.Unmarshal(content, value)
 }
 
-// A session is the folder that a rebase writes to. All its writes go through one
-// journal, so a run takes effect whole or not at all.
+// A session is the folder that a rebase writes to. It collects a run's writes, which later reads
+// see, and hands them to the journal together.
 type session struct {
-	journal.Folder
-	// state is nil unless a rebase has stopped here.
-	state *state
-	// damaged is set if one has, but its state cannot be read.
-	damaged bool
-	// pending holds what this run will write, with nil for a file to remove.
-	pending map[string][]byte
+	root string
+	// journal is nil for a run that only reads.
+	journal *journal.Journal
+	// seen holds files as they were first read, and pending what they are to become. In both, nil
+	// stands for no file.
+	seen, pending map[string][]byte
 }
 
-// openSession locks root, completes the work of a run that was killed, and reads the state.
-func openSession(root, work string, beforeWrite func()) (s *session, unlock func(), err error) {
-	locks := filepath.Join(work, "locks")
-	if err := os.MkdirAll(locks, 0o777); err != nil {
-		return nil, nil, err
-	}
-	lock := flock.New(filepath.Join(locks, "rebase-"+digest([]byte(root))[:16]))
-	if locked, err := lock.TryLock(); err != nil {
-		return nil, nil, err
-	} else if !locked {
-		return nil, nil, fmt.Errorf("another run is rebasing in %s; wait for it", root)
-	}
-	s = &session{Folder: journal.Folder{Root: root, BeforeWrite: beforeWrite}, pending: map[string][]byte{}}
-	if err = s.Finish(); err == nil {
-		err = s.load()
-	}
-	if err != nil {
-		lock.Close()
-		return nil, nil, err
-	}
-	return s, func() { lock.Close() }, nil
+func newSession(root string, j *journal.Journal) *session {
+	return &session{root: root, journal: j, seen: map[string][]byte{}, pending: map[string][]byte{}}
 }
 
-func (s *session) load() error {
-	data, err := s.read(stateFile)
-	if errors.Is(err, fs.ErrNotExist) {
-		s.damaged = len(s.list(sessionDir)) > 0
-		return nil
-	} else if err != nil {
-		return err
+func (s *session) path(name string) string { return filepath.Join(s.root, filepath.FromSlash(name)) }
+
+// read returns a file as the run's writes leave it, or nil if there is none.
+func (s *session) read(name string) ([]byte, error) {
+	if data, ok := s.pending[name]; ok {
+		return data, nil
 	}
-	st := &state{}
-	switch err := decode(data, st); {
-	case errors.Is(err, errNewer):
-		return fmt.Errorf("%s: %w; finish or abort the rebase with that one", s.path(stateFile), err)
-	case err != nil:
-		s.damaged = true
-	default:
-		s.state = st
-	}
-	return nil
+	return s.original(name)
 }
 
-func (s *session) path(name string) string { return filepath.Join(s.Root, filepath.FromSlash(name)) }
+// original returns a file as it was before the run's writes.
+func (s *session) original(name string) ([]byte, error) {
+	if data, ok := s.seen[name]; ok || s.root == "" {
+		return data, nil
+	}
+	data, err := os.ReadFile(s.path(name))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	s.seen[name] = data
+	return data, nil
+}
 
-func (s *session) read(name string) ([]byte, error) { return os.ReadFile(s.path(name)) }
-
-// list returns the files under one of the session's folders.
+// list returns the files under one of the session's folders, as the run's writes leave them.
 func (s *session) list(dir string) []string {
-	var names []string
-	_ = fs.WalkDir(os.DirFS(s.Root), dir, func(name string, d fs.DirEntry, err error) error {
-		if err == nil && d.Type().IsRegular() {
-			names = append(names, name)
+	there := map[string]bool{}
+	if s.root != "" {
+		// A folder that is not there holds no files.
+		_ = fs.WalkDir(os.DirFS(s.root), dir, func(name string, d fs.DirEntry, err error) error {
+			there[name] = err == nil && d.Type().IsRegular()
+			return nil
+		})
+	}
+	for name, data := range s.pending {
+		if strings.HasPrefix(name, dir+"/") {
+			there[name] = data != nil
 		}
-		return nil
-	})
-	return names
+	}
+	maps.DeleteFunc(there, func(_ string, isFile bool) bool { return !isFile })
+	return slices.Sorted(maps.Keys(there))
 }
+
+func (s *session) put(name string, data []byte) { s.pending[name] = append([]byte{}, data...) }
+
+func (s *session) remove(name string) { s.pending[name] = nil }
 
 func (s *session) putJSON(name string, value any) error {
 	data, err := json.MarshalIndent(value, "", "  ")
-	s.pending[name] = append(data, '\n')
+	s.put(name, append(data, '\n'))
 	return err
 }
 
-// keep stores the state of a rebase that has stopped.
-func (s *session) keep(st *state, in *inputs, fresh bool) (err error) {
-	s.pending[sessionDir+"/.gitignore"] = []byte("*\n")
-	if fresh {
-		if s.pending[inputsFile], err = in.encode(); err != nil {
-			return err
+// writes returns the run's writes so far, and starts a new set.
+func (s *session) writes() ([]journal.Write, error) {
+	var writes []journal.Write
+	for _, name := range slices.Sorted(maps.Keys(s.pending)) {
+		old, err := s.original(name)
+		if err != nil {
+			return nil, err
 		}
+		isCache := strings.HasSuffix(name, ".json.gz") || strings.HasPrefix(name, recordsDir+"/")
+		w := journal.Write{Path: s.path(name), Old: old, New: s.pending[name], Within: s.root}
+		w.Derived = isCache && w.New == nil
+		writes = append(writes, w)
 	}
-	return s.putJSON(stateFile, st)
+	s.seen, s.pending = map[string][]byte{}, map[string][]byte{}
+	return writes, nil
 }
 
-// end commits the run's writes, and removes the session's folder with them.
-func (s *session) end() error {
-	for _, name := range s.list(sessionDir) {
-		s.pending[name] = nil
-	}
-	if err := s.Commit(s.pending); err != nil {
+// commit carries out the run's writes and the others, as one step of a rebase that goes on.
+func (s *session) commit(others []journal.Write) error {
+	writes, err := s.writes()
+	if err != nil {
 		return err
 	}
-	// What is left is the folders of marker files that the user deleted.
-	return os.RemoveAll(s.path(sessionDir))
+	_, err = s.journal.CommitForGood(append(others, writes...))
+	return err
 }
 
-// putOutput writes the series' files to the output. It overwrites only what this
-// rebase wrote there before.
-func (s *session) putOutput(st *state, output map[string][]byte) error {
-	check := func(name string) error {
-		now, err := s.read(name)
-		if err != nil || bytes.Equal(now, output[name]) || digest(now) == st.Written[name] {
-			return nil //nolint:nilerr // The commit reports a file that cannot be read.
-		}
-		if s.damaged {
-			// There is no telling whose it is.
-			s.pending[name+".saved"] = now
-			return nil
-		}
-		if st.Written[name] == "" {
-			return fmt.Errorf("not overwriting %s; remove that folder, or choose another --out", s.path(name))
-		}
-		return fmt.Errorf("not overwriting %s, which was edited; resolve conflicts in %s or edit the patch in %s, and remove this file",
-			s.path(name), s.path(conflictsDir), st.Trees.Patches)
+// end carries out the writes, and removes the session's folder with them. It returns the folder
+// that has copies of what was replaced or removed, if anything was.
+func (s *session) end(others []journal.Write, undoable bool) (copies string, err error) {
+	for _, name := range s.list(sessionDir) {
+		s.remove(name)
 	}
-	written := map[string]string{}
-	for name := range st.Written {
-		s.pending[name] = nil
+	writes, err := s.writes()
+	if err != nil {
+		return "", err
 	}
-	for name, data := range output {
-		s.pending[name], written[name] = append([]byte{}, data...), digest(data)
+	commit := s.journal.CommitForGood
+	if undoable {
+		commit = s.journal.Commit
 	}
-	for name := range s.pending {
-		if !strings.HasPrefix(name, sessionDir+"/") && path.Ext(name) != ".saved" {
-			if err := check(name); err != nil {
-				return err
-			}
+	result, err := commit(append(others, writes...))
+	if err != nil {
+		return "", err
+	}
+	s.prune(sessionDir)
+	return result.Copies, nil
+}
+
+// prune removes a folder if it holds nothing but folders, as when the user deleted a marker file.
+func (s *session) prune(dir string) {
+	entries, _ := os.ReadDir(s.path(dir))
+	for _, e := range entries {
+		if e.IsDir() {
+			s.prune(dir + "/" + e.Name())
 		}
 	}
-	st.Written = written
-	return nil
+	// This fails, as it should, for a folder that holds a file.
+	_ = os.Remove(s.path(dir))
 }

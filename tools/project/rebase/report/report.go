@@ -52,6 +52,8 @@ type Report struct {
 	// Findings ranks those of the files' warnings that say something of meaning.
 	Findings []Finding `json:"findings"`
 	Patches  []*Patch  `json:"patches"`
+	// Tree is the one that the rebase is laid in, if any.
+	Tree string `json:"tree,omitempty"`
 	// Skipped names the patches that --skip has dropped.
 	Skipped []string `json:"skipped,omitempty"`
 	// Next says what to do now.
@@ -67,6 +69,8 @@ type Patch struct {
 	// Blocks names the later patches that build on this one's conflicts.
 	Blocks    []string `json:"blocks,omitempty"`
 	BlockedBy []string `json:"blocked_by,omitempty"`
+	// Removed is set if nothing is left of the patch, so that it leaves the series.
+	Removed bool `json:"removed,omitempty"`
 	// Note says why a patch was left alone, or what its new name is.
 	Note string `json:"note,omitempty"`
 }
