@@ -14,33 +14,47 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	"pagelength/tools/base/textfile"
 )
 
 // maxSize bounds a file once it is unpacked. Tranco's full list is about half.
 const maxSize = 256 << 20
 
-// ReadText returns a text file as UTF-8 with LF line ends. The file may be
-// UTF-8, UTF-16 or Windows-1252, and gzipped or alone in a zip archive.
+// tidy makes every line end LF, and drops the invisible marks that editors leave.
+var tidy = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\x1a", "")
+
+// ReadText returns a text file with LF line ends. The file may be gzipped, or
+// alone in a zip archive.
 func ReadText(name string) (string, error) {
-	file, err := os.Open(name)
+	data, err := readUnpacked(name)
 	if err != nil {
 		return "", err
 	}
+	text := tidy.Replace(textfile.Text(data))
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
+			return "", fmt.Errorf("%s:%d: this is not UTF-8 text; save the file as UTF-8, in Excel as CSV UTF-8", name, number)
+		}
+	}
+	return text, nil
+}
+
+func readUnpacked(name string) ([]byte, error) {
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
 	defer file.Close()
 	data, err := readAll(file)
-	if err == nil {
-		data, err = unpack(data)
-	}
-	if err == nil {
-		data, err = decode(data)
-	}
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\x1a", "").Replace(string(data)), nil
+	if data, err = unpack(data); err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return data, nil
 }
 
 func readAll(r io.Reader) ([]byte, error) {
@@ -93,27 +107,4 @@ func unzip(data []byte) ([]byte, error) {
 	}
 	defer r.Close()
 	return readAll(r)
-}
-
-func decode(data []byte) ([]byte, error) {
-	var from encoding.Encoding
-	switch {
-	case len(data) < 2:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		from = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		from = charmap.Windows1252
-	}
-	if from != nil {
-		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return nil, err
-		}
-	}
-	if bytes.IndexByte(data, 0) >= 0 {
-		return nil, errors.New("not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
-	}
-	return data, nil
 }
