@@ -20,6 +20,8 @@ type List struct {
 	important, block, allow index
 }
 
+const advice = "give a list in Adblock Plus syntax, such as easylist.txt, a hosts file or a list of domains"
+
 // Load reads filter lists into one.
 func Load(paths ...string) (*List, error) {
 	list := &List{}
@@ -28,12 +30,13 @@ func Load(paths ...string) (*List, error) {
 		if err != nil {
 			return nil, err
 		}
-		if strings.HasPrefix(strings.TrimSpace(text), "<") {
-			return nil, fmt.Errorf("%s is a web page, not a filter list; save the list as plain text", path)
+		if text, err = asRules(text); err != nil {
+			return nil, fmt.Errorf("%s %w; %s", path, err, advice)
 		}
 		before := list.Rules
-		if list.Add(text); list.Rules == before {
-			return nil, fmt.Errorf("%s has no rule that applies to frames; give a list in Adblock Plus syntax, such as easylist.txt", path)
+		list.Add(text)
+		if list.Rules == before {
+			return nil, fmt.Errorf("%s has no rule that applies to frames; %s", path, advice)
 		}
 	}
 	return list, nil
@@ -65,7 +68,8 @@ func (l *List) Matches(frameURL, pageURL string) bool {
 	if l.Rules == 0 {
 		return false
 	}
-	q := request{url: frameURL, lower: strings.ToLower(frameURL), thirdParty: etld.OfURL(frameURL) != etld.OfURL(pageURL)}
+	q := request{url: frameURL, lower: strings.ToLower(frameURL)}
+	q.thirdParty = etld.OfURL(frameURL) != etld.OfURL(pageURL)
 	q.hostStart, q.hostEnd = etld.HostSpan(q.lower)
 	start, end := etld.HostSpan(pageURL)
 	q.pageHost = strings.ToLower(pageURL[start:end])

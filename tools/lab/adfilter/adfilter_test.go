@@ -59,13 +59,39 @@ func TestUnreadableRulesAreCounted(t *testing.T) {
 	}
 }
 
-func TestLoadRefusesOtherFiles(t *testing.T) {
-	for text, want := range map[string]string{"<!doctype html>\n404": "web page", "! nothing\n": "no rule"} {
-		path := filepath.Join(t.TempDir(), "list.txt")
-		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
-			t.Fatal(err)
+func load(t *testing.T, text string) (*List, error) {
+	path := filepath.Join(t.TempDir(), "list.txt")
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return Load(path)
+}
+
+func TestLoadReadsHostsAndDomains(t *testing.T) {
+	for _, text := range []string{
+		"# Costs $0\r\n127.0.0.1 localhost\r\n::1 ip6-localhost\r\n0.0.0.0 other.test ads.test # both\r\n",
+		"! Ours\nother.test\nads.test\n",
+		"\ufeff||ads.test^\r\n",
+	} {
+		list, err := load(t, text)
+		if err != nil || !list.Matches("https://x.ads.test/", "https://a.test/") ||
+			list.Matches("https://w.test/?ads.test", "https://a.test/") {
+			t.Errorf("%q is misread: %v", text, err)
 		}
-		if _, err := Load(path); err == nil || !strings.Contains(err.Error(), want) {
+	}
+}
+
+func TestLoadRefusesOtherFiles(t *testing.T) {
+	for text, want := range map[string]string{
+		"<!doctype html>\n404":                     "web page",
+		"! nothing\n":                              "no rule",
+		"{\n \"Advertising\": [\"ads.test\"]\n}\n": "JSON",
+		"404: Not Found":                           `line 1 is "404: Not Found"`,
+		"Forbidden":                                "not a filter list",
+		"1,ads.test\n":                             "not a filter list",
+		"address=/ads.test/0.0.0.0\n":              "not a filter list",
+	} {
+		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: error %v, want %q", text, err, want)
 		}
 	}

@@ -32,7 +32,9 @@ var (
 		"media", "font", "websocket", "webrtc", "other", "popup", "popunder", "document", "doc",
 	}
 	// A rule with one of these changes a page or a response and blocks nothing.
-	modifiers = []string{"csp", "generichide", "ghide", "elemhide", "ehide", "genericblock", "removeparam", "redirect-rule", "permissions"}
+	modifiers = []string{
+		"csp", "generichide", "ghide", "elemhide", "ehide", "genericblock", "removeparam", "redirect-rule", "permissions",
+	}
 )
 
 // parseRule returns nil for a line that cannot apply to a frame.
@@ -47,6 +49,9 @@ func parseRule(line string) (*rule, error) {
 			return nil, err
 		}
 		line = line[:i]
+	}
+	if strings.ContainsAny(line, " \t") {
+		return nil, errUnsupported // No URL has a space.
 	}
 	if len(line) > 2 && line[0] == '/' && line[len(line)-1] == '/' {
 		flags := "(?i)"
@@ -113,7 +118,8 @@ func (r *rule) parseOptions(options string) (appliesToFrames bool, err error) {
 // a part of the URL's word.
 func (r *rule) words() []string {
 	var words []string
-	for part := range strings.FieldsFuncSeq(strings.ToLower(r.pattern), func(c rune) bool { return c != '*' && endsWord(c) }) {
+	endsPart := func(c rune) bool { return c != '*' && endsWord(c) }
+	for part := range strings.FieldsFuncSeq(strings.ToLower(r.pattern), endsPart) {
 		if !strings.Contains(part, "*") {
 			words = append(words, part)
 		}
