@@ -83,21 +83,21 @@ func BrowserFetcher(opts browser.Options) Fetcher {
 			return Page{}, err
 		}
 		defer b.Kill()
+		tab, err := b.Conn.NewPage(ctx)
+		if err != nil {
+			return Page{}, err
+		}
+		if err := tab.Navigate(ctx, address); err != nil {
+			return Page{}, err
+		}
 		var got struct {
 			Page
 			Type   string
 			Status int
 		}
-		tab, err := b.Conn.NewPage(ctx)
-		if err == nil {
-			err = tab.Navigate(ctx, address)
+		if err := tab.Eval(ctx, describe, &got); err != nil {
+			return Page{}, err
 		}
-		if err == nil {
-			err = tab.Eval(ctx, describe, &got)
-		}
-		if err == nil {
-			err = checkResponse(got.Status, got.Type)
-		}
-		return got.Page, err
+		return got.Page, checkResponse(got.Status, got.Type)
 	}
 }

@@ -3,14 +3,10 @@ package pilot
 import (
 	"cmp"
 	"fmt"
-	"net/netip"
-	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 
-	"golang.org/x/net/idna"
-
+	"pagelength/tools/lab/pageurl"
 	"pagelength/tools/lab/sheet"
 )
 
@@ -18,18 +14,14 @@ import (
 type List struct {
 	// URLs are distinct and in the file's order. A bare domain has become https.
 	URLs []string
-	// Ignored holds the lines above the first entry, such as a title or header.
-	Ignored []string
+	// Notes say which lines were left out or merged, and which column was read.
+	Notes []string
 }
 
-// maxHeading is the number of lines in which the first entry must come.
-const maxHeading = 30
+const listAdvice = "give a Tranco CSV file, or one domain or URL on each line"
 
-var (
-	comment = regexp.MustCompile(`^"?#`)
-	// A rank that became #REF! or #N/A does not make its row a comment.
-	spreadsheetError = regexp.MustCompile(`^"?#([A-Z/0]+[!?]|N/A)"?[,;\t|]`)
-)
+// maxNotes bounds the notes on single entries.
+const maxNotes = 10
 
 // ReadList reads a Tranco file, any table with a column of domains or URLs, or
 // a plain list of them. It stops after top entries, unless that is zero.
@@ -39,118 +31,74 @@ func ReadList(path string, top int) (*List, error) {
 		return nil, err
 	}
 	if start := strings.TrimSpace(text); start != "" && strings.ContainsAny(start[:1], "<{[") {
-		return nil, fmt.Errorf("%s is HTML or JSON; give a Tranco CSV file, or one domain or URL on each line", path)
+		return nil, fmt.Errorf("%s is HTML or JSON; %s", path, listAdvice)
 	}
-	list, seen := &List{}, map[string]bool{}
-	var shape *layout
-	number := 0
-	for line := range strings.Lines(text) {
-		number++
-		line = strings.TrimSpace(line)
-		if strings.Trim(line, sheet.Separators+`" `) == "" || comment.MatchString(line) && !spreadsheetError.MatchString(line) {
-			continue
+	shape, err := findLayout(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	r := listReader{path: path, layout: shape, lineOf: map[string]int{}, lineOfKey: map[string]int{}}
+	if shape.choice != "" {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: several columns hold addresses; reading %q", path, shape.choice))
+	}
+	for row, err := range rows(text, shape.separator) {
+		if err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", path, row.Line, err)
 		}
-		if shape == nil {
-			if shape = findLayout(line, list.Ignored); shape == nil && len(list.Ignored) == maxHeading {
-				break
-			} else if shape == nil {
-				list.Ignored = append(list.Ignored, line)
-				continue
-			}
-		}
-		entry := shape.entry(line)
-		address, ok := normalize(entry)
-		if !ok && slices.Contains(list.Ignored, line) {
-			continue // The header of a second file that was appended.
-		} else if !ok {
-			return nil, fmt.Errorf("%s:%d: %.100q is not a domain or an http(s) URL; correct or delete the line", path, number, cmp.Or(entry, line))
-		}
-		if !seen[address] {
-			seen[address], list.URLs = true, append(list.URLs, address)
-		}
-		if len(list.URLs) == top {
+		if top > 0 && len(r.URLs) == top {
+			r.Notes = append(r.Notes, fmt.Sprintf("%s: using the first %d sites; --top changes that", path, top))
 			break
 		}
-	}
-	if len(list.URLs) == 0 {
-		return nil, fmt.Errorf("%s has no domain or URL near its start; give a Tranco CSV file, or one domain or URL on each line", path)
-	}
-	return list, nil
-}
-
-// layout says where a line has its entry. Without a separator it is the whole line.
-type layout struct {
-	separator rune
-	column    int
-}
-
-func cells(line string, separator rune) sheet.Row {
-	for row := range sheet.Rows(line, separator) {
-		return row
-	}
-	return sheet.Row{}
-}
-
-var trailingComment = regexp.MustCompile(`\s+#.*`)
-
-func (l *layout) entry(line string) string {
-	if l.separator != 0 {
-		return cells(line, l.separator).Cell(l.column)
-	}
-	return strings.Trim(strings.TrimRight(trailingComment.ReplaceAllString(line, ""), ",; "), `"`)
-}
-
-var rankAndEntry = regexp.MustCompile(`^\d+\.? +\S+$`)
-
-// findLayout returns nil if line has no entry.
-func findLayout(line string, above []string) *layout {
-	separators := sheet.Separators
-	if rankAndEntry.MatchString(line) {
-		separators += " "
-	}
-	for _, separator := range separators {
-		row := cells(line, separator)
-		column := slices.IndexFunc(row.Cells, func(cell string) bool { _, ok := normalize(cell); return ok })
-		if column < 0 || len(row.Cells) < 2 {
-			continue
-		}
-		// A comma after the host may belong to the URL.
-		underHeader := len(above) > 0 && len(cells(above[len(above)-1], separator).Cells) == len(row.Cells)
-		_, rest, _ := strings.Cut(row.Cells[0], ".")
-		if column > 0 || separator == '\t' || underHeader || line[0] == '"' || !strings.ContainsAny(rest, "/?") {
-			return &layout{separator, column}
+		if err := r.add(row); err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", path, row.Line, err)
 		}
 	}
-	whole := &layout{}
-	if _, ok := normalize(whole.entry(line)); !ok {
+	if r.noted > maxNotes {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s: %d entries in all repeat or resemble an earlier one", path, r.noted))
+	}
+	return &r.List, nil
+}
+
+type listReader struct {
+	List
+	*layout
+	path string
+	// lineOf gives the line of each URL, and lineOfKey that of each pageurl.Key.
+	lineOf, lineOfKey map[string]int
+	noted             int
+}
+
+func (r *listReader) add(row sheet.Row) error {
+	isRow := func(heading sheet.Row) bool { return slices.Equal(heading.Cells, row.Cells) }
+	// A heading comes again where two files were joined.
+	if slices.ContainsFunc(r.headings, isRow) {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s:%d: taking %.80q for a heading", r.path, row.Line, r.text(row)))
 		return nil
 	}
-	return whole
+	entry := row.Cell(r.column)
+	address, ok := pageurl.Normalize(entry)
+	if !ok {
+		return fmt.Errorf("%.100q is not a domain or an http(s) URL; correct or delete the line", cmp.Or(entry, r.text(row)))
+	}
+	if err := r.checkRow(row); err != nil {
+		return err
+	}
+	if line, ok := r.lineOf[address]; ok {
+		r.noteEntry(row, "%.100q is the page of line %d, and counts once", entry, line)
+		return nil
+	}
+	key := pageurl.Key(address)
+	if line, ok := r.lineOfKey[key]; ok {
+		r.noteEntry(row, "%.100q may be the page of line %d; both are kept", entry, line)
+	}
+	r.lineOf[address], r.lineOfKey[key] = row.Line, row.Line
+	r.URLs = append(r.URLs, address)
+	return nil
 }
 
-var (
-	hostName = regexp.MustCompile(`^([a-z0-9_-]+\.)*[a-z][a-z0-9-]+\.?$`)
-	fileName = regexp.MustCompile(`\.(csv|tsv|txt|xlsx?)$`)
-)
-
-// normalize turns a domain or URL into the URL that a browser would ask for.
-func normalize(entry string) (address string, ok bool) {
-	bare := !strings.Contains(entry, "://")
-	if bare {
-		entry = "https://" + entry
+func (r *listReader) noteEntry(row sheet.Row, format string, args ...any) {
+	r.noted++
+	if r.noted <= maxNotes {
+		r.Notes = append(r.Notes, fmt.Sprintf("%s:%d: ", r.path, row.Line)+fmt.Sprintf(format, args...))
 	}
-	u, err := url.Parse(entry)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || bare && u.User != nil || strings.ContainsAny(entry, " \t") {
-		return "", false
-	}
-	if _, err := netip.ParseAddr(u.Hostname()); err != nil {
-		host, err := idna.Punycode.ToASCII(strings.ToLower(u.Hostname()))
-		// A header's word or a file's name is no domain.
-		if err != nil || !hostName.MatchString(host) || bare && (!strings.Contains(host, ".") && host != "localhost" || fileName.MatchString(host)) {
-			return "", false
-		}
-		u.Host = strings.TrimSuffix(host+":"+u.Port(), ":")
-	}
-	u.Path, u.Fragment = cmp.Or(u.Path, "/"), ""
-	return u.String(), true
 }

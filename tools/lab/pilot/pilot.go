@@ -18,6 +18,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"pagelength/tools/lab/etld"
+	"pagelength/tools/lab/pageurl"
 )
 
 // Options describe a pilot crawl.
@@ -73,10 +74,12 @@ func Run(ctx context.Context, starts []string, opts Options) (*Result, error) {
 			mu.Lock()
 			defer mu.Unlock()
 			outcome := fmt.Sprintf("%d pages", len(pages))
-			if walks[i] = pages; failure != nil {
+			walks[i] = pages
+			if failure != nil {
 				result.Unreachable[start], outcome = failure.Error(), failure.Error()
 			}
-			if done++; opts.Log != nil && ctx.Err() == nil {
+			done++
+			if opts.Log != nil && ctx.Err() == nil {
 				fmt.Fprintf(opts.Log, "[%d/%d] %s: %s\n", done, len(starts), start, outcome)
 			}
 			return context.Cause(ctx)
@@ -88,7 +91,8 @@ func Run(ctx context.Context, starts []string, opts Options) (*Result, error) {
 	seen := map[string]bool{}
 	for _, address := range slices.Concat(walks...) {
 		if !seen[address] {
-			seen[address], result.URLs = true, append(result.URLs, address)
+			seen[address] = true
+			result.URLs = append(result.URLs, address)
 		}
 	}
 	if len(result.URLs) == 0 {
@@ -104,7 +108,7 @@ func (o Options) fetch(ctx context.Context, address string) (page Page, err erro
 		return page, err
 	}
 	var ok bool
-	if page.URL, ok = normalize(page.URL); !ok {
+	if page.URL, ok = pageurl.Normalize(page.URL); !ok {
 		return page, errors.New("it did not end at a web page")
 	}
 	return page, nil
@@ -141,7 +145,7 @@ func (o Options) step(ctx context.Context, from Page, visited []string, random *
 	}
 	var links []string
 	for _, link := range from.Links {
-		if address, ok := normalize(link); ok && etld.IsWeb(link) && isNew(address) {
+		if address, ok := pageurl.Normalize(link); ok && etld.IsWeb(link) && isNew(address) {
 			links = append(links, address)
 		}
 	}

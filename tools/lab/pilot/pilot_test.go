@@ -50,6 +50,14 @@ func TestReadListAsPeopleSave(t *testing.T) {
 		"# ours\nhttps://a.test/#top\na.test\nb.test  # the second\n",
 		"url,rank\nhttps://a.test/,1\nhttps://b.test/,2\n",
 		"#REF!,a.test\n2,b.test\n",
+		"Name,Domain\nDaily.example,a.test\nBooking.example,b.test\n",
+		`"","Rank","Root.Domain"` + "\n\"1\",1,\"a.test\"\n\"2\",2,\"b.test\"\n",
+		"Source:,tranco-list.eu\nrank,domain\n1,a.test\n2,b.test\n",
+		"From,tranco-list.eu\n1,a.test\n2,b.test\n",
+		"url,notes\nhttps://a.test/,\"one\nc.test\"\nhttps://b.test/,\n",
+		"https://a.test/,1\nhttps://b.test/,2\n",
+		"rank,domain\n1,a.test\nrank,domain\n1,b.test\n",
+		"Domain\nhttps://a.test:443\nA.test.\nb.test,\n",
 		"1 a.test\n2 b.test\n",
 		"a.test\t1\nb.test\t2\n",
 	} {
@@ -62,15 +70,35 @@ func TestReadListAsPeopleSave(t *testing.T) {
 		t.Errorf("got %q, %v", got, err)
 	}
 	for text, cause := range map[string]string{
-		"":                                 "no domain",
-		"<!doctype html>":                  "HTML",
-		"a.test\nftp://b.test\n":           `:2: "ftp://b.test" is not`,
-		"1,a.test\n2,\n":                   ":2:",
-		zipped("[Content_Types].xml", "x"): "save it as CSV",
+		"":                                   "no domain",
+		"<!doctype html>":                    "HTML",
+		"a.test\nftp://b.test\n":             `:2: "ftp://b.test" is not`,
+		"a.test, b.test\n":                   "several columns",
+		"https://a.test/x,https://b.test/\n": "more than one URL",
+		"https://a.test/x,1\nhttps://b.test/y,2\n": "add a header",
+		"1,a.test\n2,b.test/x,y\n":                 ":2: it has more cells",
+		"a.test\nb\xfccher.test\n":                 ":2: this is not UTF-8",
+		"1,a.test\n2,\n":                           ":2:",
+		zipped("[Content_Types].xml", "x"):         "save it as CSV",
 	} {
 		if _, err := read(t, text, 0); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q: got %v, want %q", text, err, cause)
 		}
+	}
+}
+
+func TestReadListSaysWhatItMerges(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("l", []byte("domain\na.test\nhttps://a.test/#x\nwww.a.test\nb.test\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	list, err := ReadList("l", 2)
+	want := []string{
+		`l:1: taking "domain" for a heading`, `l:3: "https://a.test/#x" is the page of line 2, and counts once`,
+		`l:4: "www.a.test" may be the page of line 2; both are kept`, "l: using the first 2 sites; --top changes that",
+	}
+	if err != nil || !slices.Equal(list.Notes, want) {
+		t.Errorf("got %q, %v", list, err)
 	}
 }
 
