@@ -26,6 +26,8 @@ const (
 	visitsInAll = pages * 8 * 2
 
 	edgesPerParty, cookiesPerFrame = 130, 5
+	// The paper gives no number of requests.
+	requestsPerFrame = 6
 )
 
 var policies = []string{"permissive", "site-keyed", "page-length", "blocking"}
@@ -104,13 +106,14 @@ func newGenerator() *generator {
 func (g *generator) visit(p studydb.Profile, pass, page int) studydb.Visit {
 	site := fmt.Sprintf("site%d.test", page%sites)
 	address := fmt.Sprintf("https://www.%s/section/article-%d", site, page)
-	v := studydb.Visit{Key: studydb.Key{Profile: p.ID, Pass: pass, URL: address}, FinalURL: address}
+	v := studydb.Visit{Key: studydb.Key{Profile: p.ID, Pass: pass, URL: address}, FinalURL: address, Logged: true}
 	// Every profile finds the same third parties on a page, a few of them often.
 	popular := rand.NewZipf(rand.New(rand.NewPCG(uint64(page), 0)), 1.1, 4, parties-1)
 	frames := framesInAll*(page+1)/visitsInAll - framesInAll*page/visitsInAll
 	for i := range frames {
 		party := int(popular.Uint64())
-		f := studydb.Frame{URL: fmt.Sprintf("https://%s/embed/%d?slot=%d", partyName(party), page%7, i), MIME: "text/html"}
+		f := studydb.Frame{MIME: "text/html"}
+		f.URL = fmt.Sprintf("https://%s/embed/%d?slot=%d&cache=%d", partyName(party), page%7, i, g.random.Uint32())
 		if i == 0 {
 			f.URL, f.Top = address, true
 		}
@@ -122,9 +125,39 @@ func (g *generator) visit(p studydb.Profile, pass, page int) studydb.Visit {
 		}
 		scope := map[string]string{"site-keyed": site, "page-length": fmt.Sprint(page, "-", pass)}[p.Policy]
 		for c := 0; c < cookiesPerFrame && p.Policy != "blocking"; c++ {
-			f.Sent = append(f.Sent, studydb.Cookie{Site: partyName(party), Name: fmt.Sprint("id", c), Value: fmt.Sprintf("%s-%s-%d-%d", p.Name(), scope, party, c)})
+			value := fmt.Sprintf("%s-%s-%d-%d", p.Name(), scope, party, c)
+			f.Sent = append(f.Sent, studydb.Cookie{Site: partyName(party), Name: fmt.Sprint("id", c), Value: value})
 		}
+		addTraffic(&v, &f, party)
 		v.Frames = append(v.Frames, f)
 	}
 	return v
+}
+
+var headers = []studydb.Header{
+	{"accept", "*/*"}, {"accept-encoding", "gzip, deflate, br, zstd"}, {"cache-control", "no-store"},
+	{"content-type", "application/json"}, {"sec-fetch-site", "cross-site"},
+	{"user-agent", "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko)"},
+}
+
+// addTraffic gives the next frame of v its requests. It also has the frame's first
+// cookie set again, and sent in a URL to its own site and to a partner.
+func addTraffic(v *studydb.Visit, f *studydb.Frame, party int) {
+	for i := range requestsPerFrame {
+		v.Log.Requests = append(v.Log.Requests, studydb.Request{
+			Frame: len(v.Frames), Method: "GET", URL: fmt.Sprint(f.URL, "&request=", i), Type: "Fetch", Status: 200,
+			RequestHeaders: headers, ResponseHeaders: headers,
+		})
+	}
+	if len(f.Sent) == 0 {
+		return
+	}
+	id := f.Sent[0]
+	f.Set = append(f.Set, id)
+	for _, site := range []string{id.Site, partyName((party + 1) % parties)} {
+		f.Leaks = append(f.Leaks, studydb.Leak{
+			Owner: id.Site, Store: studydb.CookieStore, Key: id.Name, Value: id.Value,
+			Site: site, URL: "https://" + site + "/sync?id=" + id.Value, Place: "URL", Encoding: "plain",
+		})
+	}
 }

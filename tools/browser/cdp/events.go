@@ -105,6 +105,13 @@ func (s *Events) Next(ctx context.Context) (Event, error) {
 	}
 }
 
+// Pending counts the events that Next would return without waiting.
+func (s *Events) Pending() int {
+	s.listener.mu.Lock()
+	defer s.listener.mu.Unlock()
+	return len(s.listener.queue)
+}
+
 // Close ends the subscription.
 func (s *Events) Close() {
 	s.conn.mu.Lock()

@@ -16,6 +16,14 @@ import (
 
 const controlHelp = "the control policy (default permissive, else the first)"
 
+type pickResult struct {
+	Frames []grade.Candidate `json:"frames"`
+}
+
+type serveResult struct {
+	URL string `json:"url"`
+}
+
 func (l *lab) grade() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "grade",
@@ -31,7 +39,7 @@ func (l *lab) grade() *cobra.Command {
 		Use:   "results",
 		Short: "Print agreement, Cohen's kappa and the breakage table",
 		Args:  cobra.NoArgs,
-		RunE:  func(*cobra.Command, []string) error { return l.using(studydb.Open, l.printGrades) },
+		RunE:  func(*cobra.Command, []string) error { return l.using(studydb.Read, l.printGrades) },
 	})
 	return cmd
 }
@@ -52,7 +60,7 @@ func (l *lab) gradePick() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return l.Print(map[string]any{"frames": chosen}, func(out io.Writer) {
+				return l.Print(pickResult{chosen}, func(out io.Writer) {
 					w := newTable(out)
 					defer w.Flush()
 					fmt.Fprintln(w, "to grade\tembedding pages\tcookies\tframe")
@@ -78,11 +86,13 @@ func (l *lab) gradeServe() *cobra.Command {
 		port     int
 	)
 	cmd := &cobra.Command{
-		Use:     "serve",
-		Short:   "Serve one grader's page until interrupted",
-		Long:    "Serve one grader's page until interrupted. The policies are those of the crawl, unless --policy names others.",
-		Example: "  storagelab grade serve --grader first\n  storagelab grade serve --grader second --browser out/release/chrome",
-		Args:    cobra.NoArgs,
+		Use:   "serve",
+		Short: "Serve one grader's page until interrupted",
+		Long: "Serve one grader's page until interrupted.\n" +
+			"The policies are those of the crawl, unless --policy names others.",
+		Example: "  storagelab grade serve --grader first\n" +
+			"  storagelab grade serve --grader second --browser out/release/chrome",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return l.using(studydb.Open, func(db *studydb.DB) (err error) {
 				if opts.Policies, err = policies.forGrading(db); err != nil {
@@ -95,7 +105,7 @@ func (l *lab) gradeServe() *cobra.Command {
 				defer stop()
 				opts.Flags = append(flags, opts.Flags...)
 				return grade.Serve(cmd.Context(), db, port, opts, func(address string) error {
-					return l.Print(map[string]string{"url": address}, func(w io.Writer) {
+					return l.Print(serveResult{address}, func(w io.Writer) {
 						fmt.Fprintf(w, "Open %s in your own browser. Scores are saved as you go; Ctrl-C stops.\n", address)
 					})
 				})
@@ -130,11 +140,12 @@ func (l *lab) gradeImport() *cobra.Command {
 		RunE: func(_ *cobra.Command, paths []string) error {
 			return l.using(studydb.Create, func(db *studydb.DB) error {
 				for _, path := range paths {
-					n, err := grade.Import(db, path)
+					imported, err := grade.Import(db, path)
 					if err != nil {
 						return err
 					}
-					fmt.Fprintf(l.Stderr, "Stored %d grades from %s.\n", n, path)
+					printNotes(l.Stderr, imported.Notes)
+					fmt.Fprintf(l.Stderr, "Stored %d grades from %s.\n", imported.Stored, path)
 				}
 				return l.printGrades(db)
 			})

@@ -38,7 +38,8 @@ func (l *lab) root() *cobra.Command {
 			"  storagelab report --filters easylist.txt --out report",
 	}
 	root.PersistentFlags().StringVar(&l.database, "db", "study.db", "the study's SQLite `file`")
-	root.AddCommand(l.pilot(), l.crawl(), l.merge(), l.importGraphs(), l.analyze(), l.grade(), l.report(), l.study())
+	root.AddCommand(l.pilot(), l.crawl(), l.merge(), l.importGraphs(), l.analyze(), l.grade(), l.report(),
+		l.har(), l.study())
 	return root
 }
 
@@ -59,6 +60,9 @@ func (l *lab) using(open func(string) (*studydb.DB, error), use func(*studydb.DB
 		return err
 	}
 	defer db.Close()
+	if db.Upgraded {
+		fmt.Fprintf(l.Stderr, "Upgraded %s to the current format, which earlier releases cannot read.\n", db.Path)
+	}
 	return use(db)
 }
 
@@ -69,7 +73,8 @@ func (t *timeLimit) Error() string   { return fmt.Sprintf("the time limit of %v 
 func (t *timeLimit) ExitStatus() int { return exit.TimeLimit }
 
 func (t *timeLimit) addTo(cmd *cobra.Command) {
-	cmd.Flags().DurationVar(&t.Duration, "time-limit", 0, "stop after this long with exit code 3; the same command goes on from there")
+	cmd.Flags().DurationVar(&t.Duration, "time-limit", 0,
+		"stop after this long with exit code 3; the same command goes on from there")
 }
 
 func (t *timeLimit) apply(ctx context.Context) (context.Context, context.CancelFunc) {

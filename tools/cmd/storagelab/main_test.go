@@ -35,7 +35,7 @@ func write(t *testing.T, name, text string) {
 }
 
 func TestFromGraphsToReport(t *testing.T) {
-	graph, err := os.ReadFile("../../pagegraph/testdata/visit/top.graphml")
+	graph, err := os.ReadFile("../../lab/pagegraph/testdata/visit/top.graphml")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,8 @@ func TestFromGraphsToReport(t *testing.T) {
 	run(t, exit.Done, "report")
 
 	// Scripts rely on these names.
-	const keys = "broken compatibility compatibility_all counts grading notes paper policies privacy privacy_all search settings synthetic version"
+	const keys = "broken compatibility compatibility_all counts grading notes paper policies privacy privacy_all " +
+		"privacy_any search settings syncs synthetic trackers version"
 	if got := strings.Join(slices.Sorted(maps.Keys(run(t, exit.Done, "analyze"))), " "); got != keys {
 		t.Errorf("analyze has the keys %s", got)
 	}

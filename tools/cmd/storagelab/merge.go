@@ -9,6 +9,10 @@ import (
 	"pagelength/tools/lab/studydb"
 )
 
+type mergeResult struct {
+	Added int `json:"added"`
+}
+
 func (l *lab) merge() *cobra.Command {
 	return &cobra.Command{
 		Use:     "merge DATABASE...",
@@ -18,7 +22,7 @@ func (l *lab) merge() *cobra.Command {
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			var others []*studydb.DB
 			for _, path := range paths {
-				other, err := studydb.Open(path)
+				other, err := studydb.Read(path)
 				if err != nil {
 					return err
 				}
@@ -34,7 +38,9 @@ func (l *lab) merge() *cobra.Command {
 					}
 					total += added
 				}
-				return l.Print(map[string]int{"added": total}, func(w io.Writer) { fmt.Fprintf(w, "Added %d visits to %s.\n", total, db.Path) })
+				return l.Print(mergeResult{total}, func(w io.Writer) {
+					fmt.Fprintf(w, "Added %d visits to %s.\n", total, db.Path)
+				})
 			})
 		},
 	}

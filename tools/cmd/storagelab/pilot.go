@@ -54,7 +54,8 @@ func (l *lab) pilot() *cobra.Command {
 				if err := safefile.Write(out, []byte(text)); err != nil {
 					return err
 				}
-				text = fmt.Sprintf("Wrote %d URLs from %d sites to %s; %d sites did not load.\n", len(result.URLs), result.Sites, out, len(result.Unreachable))
+				text = fmt.Sprintf("Wrote %d URLs from %d sites to %s; %d sites did not load.\n",
+					len(result.URLs), result.Sites, out, len(result.Unreachable))
 			}
 			return l.Print(result, func(w io.Writer) { fmt.Fprint(w, text) })
 		},
@@ -76,11 +77,8 @@ func (l *lab) readList(path string, top int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, line := range list.Ignored {
-		fmt.Fprintf(l.Stderr, "%s: taking %.80q for a heading\n", path, line)
-	}
-	if len(list.URLs) == top {
-		fmt.Fprintf(l.Stderr, "%s: using the first %d sites; --top changes that\n", path, top)
+	for _, note := range list.Notes {
+		fmt.Fprintln(l.Stderr, note)
 	}
 	return list.URLs, nil
 }

@@ -20,10 +20,11 @@ func (l *lab) study() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "study",
 		Short: "Run the whole study on a synthetic web, and check it against the known truth",
-		Long: "Run the whole study on a synthetic loopback web under a patched browser's four policies,\n" +
+		Long: "Run the whole study on a synthetic loopback web under a patched browser's five policies,\n" +
 			"and fail unless the scores equal that web's known truth. The same command resumes.",
-		Example: "  storagelab study --browser out/quick/headless_shell\n  storagelab study --browser out/quick/headless_shell --sites 7 --out small",
-		Args:    cobra.NoArgs,
+		Example: "  storagelab study --browser out/quick/headless_shell\n" +
+			"  storagelab study --browser out/quick/headless_shell --sites 7 --out small",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			switch {
 			case cmd.Flags().Changed("db"):
@@ -51,8 +52,10 @@ func (l *lab) study() *cobra.Command {
 	flags.IntVar(&opts.Sites, "sites", 30, "first-party sites; 7 show every widget")
 	// One more than the cores, as a visit spends a part of its time waiting.
 	flags.IntVarP(&opts.Jobs, "jobs", "j", runtime.NumCPU()+1, "browsers at once")
-	flags.DurationVar(&opts.Quiet, "quiet", 400*time.Millisecond, "end a visit once its page has done nothing for this long")
-	flags.BoolVar(&opts.Lean, "lean", true, "save processes by running the GPU and network services inside the browser's own")
+	flags.DurationVar(&opts.Quiet, "quiet", 400*time.Millisecond,
+		"end a visit once its page has done nothing for this long")
+	flags.BoolVar(&opts.Lean, "lean", true,
+		"save processes by running the GPU and network services inside the browser's own")
 	flags.BoolVar(&opts.Fresh, "fresh", false, "set aside an earlier crawl of this build, and start again")
 	return cmd
 }

@@ -1,10 +1,12 @@
 package crawl
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"image/jpeg"
 	"net/http"
 	"os"
 	"os/exec"
@@ -54,11 +56,11 @@ func serve(t *testing.T, mux *http.ServeMux, urls ...string) Options {
 }
 
 func testOptions(binary string, flags, urls []string) Options {
-	limit := browser.Scale(time.Minute)
+	const limit = time.Minute
 	return Options{
 		URLs: urls, Policies: []studydb.Policy{{Name: "installed", Browser: binary}}, Profiles: 1, Passes: 1,
 		Timing: Timing{Navigation: limit, Dwell: limit, Quiet: 300 * time.Millisecond},
-		Flags:  append(flags, "--site-per-process"),
+		OwnWeb: append(flags, "--site-per-process"),
 	}
 }
 
@@ -83,6 +85,9 @@ func dump(t *testing.T, db *studydb.DB) (lines []string) {
 			}
 			for _, c := range f.Sent {
 				lines = append(lines, fmt.Sprintf("%s: sent %v", f.URL, c))
+			}
+			for _, l := range f.Leaks {
+				lines = append(lines, fmt.Sprintf("%s: leaked %s %s to %s in the %s", f.URL, l.Store, l.Value, l.Site, l.Place))
 			}
 			for _, c := range f.Set {
 				lines = append(lines, fmt.Sprintf("%s: set %v", f.URL, c))
@@ -141,22 +146,114 @@ func TestFramesAndWorkersAreRecordedFromTheirFirstScript(t *testing.T) {
 		"js call > js-builtin Date.getTimezoneOffset", "request start (Fetch) > resource service.test")
 }
 
+func TestAPageCannotSeeTheRecorder(t *testing.T) {
+	mux, said := http.NewServeMux(), make(chan string, 2)
+	mux.HandleFunc("/say", func(_ http.ResponseWriter, r *http.Request) { said <- r.URL.Query().Get("text") })
+	opts := serve(t, mux, "https://curious.test/")
+	_, err := Run(t.Context(), newDB(t, t.TempDir()), opts)
+	must(t, err)
+	b, _, err := browser.Open(t.Context(), browser.Options{Flags: opts.OwnWeb, OwnPages: true}, opts.URLs[0], "")
+	must(t, err)
+	defer b.Kill()
+	if len(said) != 2 {
+		t.Fatalf("the page spoke %d times", len(said))
+	}
+	if recorded, plain := <-said, <-said; recorded != plain || !strings.Contains(plain, "native code") {
+		t.Errorf("in a crawl the page saw\n%s\nand in a plain browser\n%s", recorded, plain)
+	}
+}
+
+func TestAVisitKeepsItsLog(t *testing.T) {
+	mux := http.NewServeMux()
+	mux.HandleFunc("/collect", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "never read") })
+	mux.HandleFunc("bounce.test/", func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Set-Cookie", "own=first-party")
+		http.Redirect(w, r, "https://banner.test/", http.StatusFound)
+	})
+	opts, db := serve(t, mux, "https://bounce.test/"), newDB(t, t.TempDir())
+	opts.Screenshots = true
+	opts.Script = `await new Promise(done => setTimeout(done, 600)); document.querySelector('button')?.click();`
+	_, err := Run(t.Context(), db, opts)
+	must(t, err)
+	got := dump(t, db)
+	wantLines(t, got, "https://stores.test/: leaked ",
+		"local-storage local-1111 to t.test in the URL", "session-storage session-2222 to stores.test in the x-id header",
+		"indexeddb database-3333 to t.test in the body", "cache-storage cached-4444 to t.test in the body",
+		"cookie cookie-5555 to t.test in the body", "file file-6666 to t.test in the URL")
+
+	s, err := db.Snapshot()
+	must(t, err)
+	v := s.Visits[0]
+	must(t, errors.Join(s.ReadFrames(&v), s.ReadLog(&v)))
+	var log []string
+	for _, r := range v.Log.Requests {
+		log = append(log, fmt.Sprint(r.URL, " hop ", r.Hop, " ", r.Status, " on ", v.Frames[r.Frame].Page))
+	}
+	for _, m := range v.Log.Console {
+		log = append(log, v.Frames[m.Frame].URL+" "+m.Level+" "+m.Text)
+	}
+	wantLines(t, log, "https://",
+		"bounce.test/ hop 0 302 on https://banner.test/", "banner.test/ hop 1 200 on https://banner.test/",
+		"t.test/collect?id=local-1111 hop 0 200 on https://next.test/", "plain.test/ hop 0 200 on https://banner.test/",
+		"stores.test/ warning stored 6")
+	if !slices.Contains(v.Log.Requests[0].ResponseHeaders, studydb.Header{"set-cookie", "own=first-party"}) {
+		t.Errorf("the redirect has the headers %q", v.Log.Requests[0].ResponseHeaders)
+	}
+	if text := strings.Join(got, "\n"); strings.Contains(text, "first-party") || strings.Contains(text, "setTimeout") {
+		t.Errorf("a first party's cookie or the user's script counts:\n%s", text)
+	}
+	if _, err := jpeg.Decode(bytes.NewReader(v.Log.Screenshot)); err != nil {
+		t.Error("the screenshot:", err)
+	}
+	// The page reads none of its answers, and must count as quiet all the same.
+	if v.Took >= opts.Dwell {
+		t.Errorf("the visit took all of %v", v.Took)
+	}
+}
+
+func TestAResumeKeepsItsSettingsAndItsSpellings(t *testing.T) {
+	db := newDB(t, t.TempDir())
+	opts := testOptions("no-browser-is-needed", nil, []string{"https://a.test/", "https://b.test/"})
+	must(t, db.AddPolicy(opts.Policies[0]))
+	p, err := db.AddProfile(studydb.Profile{Policy: "installed", Number: 1})
+	must(t, err)
+	must(t, db.NoteSettings(&p, opts.settings().encode()))
+	_, err = db.Add(
+		studydb.Visit{Key: studydb.Key{Profile: p.ID, Pass: 1, URL: "https://a.test:443/"}},
+		studydb.Visit{Key: studydb.Key{Profile: p.ID, Pass: 1, URL: "https://b.test/"}, ErrorKind: "dns"})
+	must(t, err)
+	for want, change := range map[string]func(*Options){
+		"<nil>":                        func(o *Options) { o.Jobs, o.Flags = 3, []string{browser.NoSandbox} },
+		"--dwell 1m0s, not --dwell 1s": func(o *Options) { o.Dwell = time.Second },
+		`not --flag ["--lang=de"]`:     func(o *Options) { o.Flags = []string{"--lang=de"} },
+		"--script (none), not":         func(o *Options) { o.Script = "scroll(0, 9)" },
+		// The failure is planned again, and so needs the profile's folder.
+		"browser profile is not in": func(o *Options) { o.RedoFailed = true },
+	} {
+		changed := opts
+		change(&changed)
+		if _, err := Run(t.Context(), db, changed); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
 func TestBadPagesAreCountedAndTheCrawlGoesOn(t *testing.T) {
 	mux := http.NewServeMux()
 	mux.HandleFunc("hung.test/", func(_ http.ResponseWriter, r *http.Request) { <-r.Context().Done() })
 	mux.HandleFunc("cut.test/", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 	mux.HandleFunc("file.test/", func(w http.ResponseWriter, _ *http.Request) { w.Header().Set("Content-Disposition", "attachment") })
 	opts, db := serve(t, mux, "https://hung.test/"), newDB(t, t.TempDir())
-	patient := opts.Timing
 	opts.Navigation = time.Second
-	_, err := Run(t.Context(), db, opts)
-	must(t, err)
+	if summary, err := Run(t.Context(), db, opts); !errors.Is(err, ErrAllFailed) || summary.Errors["timeout"] != 1 {
+		t.Errorf("got %+v, %v", summary, err)
+	}
 
-	opts.Navigation, opts.Dwell = patient.Navigation, 500*time.Millisecond
-	opts.URLs = append(opts.URLs, "https://cut.test/", "https://file.test/", "https://plain.test/missing", "https://busy.test/", "https://plain.test/")
+	opts.Navigation, opts.Dwell = time.Minute, 500*time.Millisecond
+	opts.URLs = []string{"https://cut.test/", "https://file.test/", "https://plain.test/missing", "https://busy.test/"}
 	summary, err := Run(t.Context(), db, opts)
 	must(t, err)
-	if got, want := fmt.Sprint(summary), "{6 1 5 0 map[http:1 network:1 not-a-page:1 timeout:1]}"; got != want {
+	if got, want := fmt.Sprint(summary), "{4 0 4 0 map[http:1 network:1 not-a-page:1]}"; got != want {
 		t.Errorf("got %s, want %s:\n%s", got, want, strings.Join(dump(t, db), "\n"))
 	}
 }
@@ -169,7 +266,7 @@ func TestCrashesAreTheVisitsResult(t *testing.T) {
 			<-r.Context().Done()
 		})
 		opts := serve(t, mux)
-		b, err := browser.Launch(t.Context(), browser.Options{Flags: append(opts.Flags, "about:blank")})
+		b, err := browser.Launch(t.Context(), browser.Options{Flags: append(opts.OwnWeb, "about:blank"), OwnPages: true})
 		must(t, err)
 		go func() {
 			if <-loading; kind == "browser-crash" {
@@ -183,7 +280,8 @@ func TestCrashesAreTheVisitsResult(t *testing.T) {
 			}
 		}()
 		v := studydb.Visit{Key: studydb.Key{URL: "https://widget.test/"}}
-		must(t, visit(t.Context(), b, &v, opts.Timing))
+		must(t, opts.visit(t.Context(), b, &v))
+		b.Kill()
 		if v.ErrorKind != kind {
 			t.Errorf("got %q (%s), want %s", v.ErrorKind, v.Error, kind)
 		}
@@ -204,10 +302,12 @@ func TestCookiesAreOnDiskBeforeTheBrowserExits(t *testing.T) {
 	})
 	opts := serve(t, mux, "https://keep.test/")
 	opts.ProfileDir, opts.Retries = t.TempDir(), 1
-	b, err := browser.Launch(t.Context(), browser.Options{Profile: filepath.Join(opts.ProfileDir, "installed-1", "live"), Flags: append(opts.Flags, "about:blank")})
+	b, err := browser.Launch(t.Context(), browser.Options{
+		Profile: filepath.Join(opts.ProfileDir, "installed-1", "live"), Flags: append(opts.OwnWeb, "about:blank"), OwnPages: true,
+	})
 	must(t, err)
 	defer b.Kill()
-	r := newRecorder(b.Conn)
+	r := newRecorder(b.Conn, "")
 	must(t, r.watch(t.Context(), opts.URLs[0], opts.Timing))
 	must(t, r.saveCookies(t.Context()))
 	b.Kill()
@@ -267,7 +367,7 @@ func TestKilledCrawlResumesExactly(t *testing.T) {
 
 	dir := t.TempDir()
 	cmd := exec.Command(os.Args[0])
-	cmd.Env = append(os.Environ(), childSettings+"="+strings.Join(append([]string{dir, opts.Policies[0].Browser}, opts.Flags...), "\n"))
+	cmd.Env = append(os.Environ(), childSettings+"="+strings.Join(append([]string{dir, opts.Policies[0].Browser}, opts.OwnWeb...), "\n"))
 	cmd.Stdout = t.Output()
 	must(t, cmd.Start())
 	child.Store(cmd.Process)

@@ -1,6 +1,9 @@
-// Runs in every frame and worker before its first script, and reports each
-// distinct action once. The wrappers are proxies, so that they keep the name,
-// length and "native code" text of what they wrap.
+// Runs in every frame and worker before its first script, and reports the calls for which DevTools has no event.
+//
+// The page must behave as it would without us. So every object stays the browser's own, and only functions are
+// wrapped, in proxies that keep their name, length and source text. While the page runs, this code calls nothing that
+// the page can replace, reads no property of the page's objects, and uses no regular expression, which would change
+// RegExp.$1.
 (() => {
   'use strict';
 
@@ -13,103 +16,194 @@
   const ALWAYS_TRACED = 500;
   const SAMPLE_EVERY = 32;
   const MAX_ACTIONS = 5000;
+  const MAX_VALUES = 500;
+  const MAX_VALUE_LENGTH = 8192;
 
-  // The page may replace any of these.
-  const {apply, get, set, deleteProperty, defineProperty, getOwnPropertyDescriptor} = Reflect;
+  const {apply, defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, ownKeys, setPrototypeOf} =
+      Reflect;
   const {stringify} = JSON;
-  const {Error, Proxy, String} = globalThis;
+  const {Error, Proxy} = globalThis;
   const {captureStackTrace} = Error;
+
+  /**
+   * Turns a method, as it is now, into a function of its object.
+   * @param {Function} original
+   * @returns {(self: any, ...args: any[]) => any}
+   */
+  const saved = original => (self, ...args) => apply(original, self, args);
+  const slice = saved(String.prototype.slice);
+  const indexOf = saved(String.prototype.indexOf);
+  const trim = saved(String.prototype.trim);
+  const toUpperCase = saved(String.prototype.toUpperCase);
+  const lookUp = saved(WeakMap.prototype.get);
+  const remember = saved(WeakMap.prototype.set);
+
+  /**
+   * Gives Error a property for a moment.
+   * @param {string} name
+   * @param {unknown} value
+   * @param {() => string} use
+   * @returns {string} What use returns, or '' if the page has frozen Error.
+   */
+  function withErrorProperty(name, value, use) {
+    const before = getOwnPropertyDescriptor(Error, name);
+    if (!defineProperty(Error, name, {__proto__: null, value, configurable: true})) return '';
+    try {
+      return use();
+    } finally {
+      if (before) {
+        setPrototypeOf(before, null);
+        defineProperty(Error, name, before);
+      } else {
+        deleteProperty(Error, name);
+      }
+    }
+  }
+
+  /**
+   * @param {unknown} _
+   * @param {{getFileName(): ?string}[]} calls
+   * @returns {string} The origin of the first call that has one, or ''.
+   */
+  function firstOrigin(_, calls) {
+    for (let i = 0; i < calls.length; i++) {
+      const file = calls[i].getFileName() ?? '';
+      const host = indexOf(file, '://');
+      if (host > 0) return slice(file, 0, indexOf(file, '/', host + 3));
+    }
+    return '';
+  }
+
+  /** @returns {string} The origin of the nearest script on the stack, or ''. */
+  function caller() {
+    return withErrorProperty('stackTraceLimit', 8, () => withErrorProperty('prepareStackTrace', firstOrigin, () => {
+      const holder = {__proto__: null};
+      captureStackTrace(holder, record);
+      return holder.stack;
+    }));
+  }
+
+  /**
+   * Converting an object would run the page's code, so only a string or a number has a text.
+   * @param {unknown} value
+   * @param {number} length
+   * @returns {string}
+   */
+  const textOf = (value, length) => typeof value === 'string' || typeof value === 'number' ?
+      slice(`${value}`, 0, length) : '';
 
   /** @type {Record<string, number>} */
   const calls = {__proto__: null};
   /** @type {Record<string, boolean>} */
   const reported = {__proto__: null};
   let actions = 0;
-  let batch = '';
+  let values = 0;
 
-  /** @returns {string} The origin of the nearest script on the stack, or ''. */
-  function caller() {
-    const {prepareStackTrace, stackTraceLimit} = Error;
-    try {
-      Error.stackTraceLimit = 8;
-      Error.prepareStackTrace = (_, sites) => sites;
-      const holder = {};
-      captureStackTrace(holder, record);
-      for (const site of holder.stack) {
-        const origin = /^(blob:)?https?:\/\/[^/]+/.exec(site.getFileName() ?? '');
-        if (origin) return origin[0];
-      }
-      return '';
-    } finally {
-      Error.stackTraceLimit = stackTraceLimit;
-      Error.prepareStackTrace = prepareStackTrace;
-    }
+  /**
+   * @param {string} message
+   * @returns {boolean} Whether the message was new.
+   */
+  function sendOnce(message) {
+    if (reported[message]) return false;
+    reported[message] = true;
+    send(message);
+    return true;
   }
 
   /**
    * Reports an edge from the calling script.
    * @param {string} kind
-   * @param {unknown} detail Only a string or number is kept: converting an object would run the page's code.
+   * @param {unknown} detail
    * @param {string} type The target's node type.
    * @param {string} [label] The target's label.
    */
   function record(kind, detail, type, label = '') {
-    const text = typeof detail === 'string' || typeof detail === 'number' ? String(detail).slice(0, 100) : '';
-    const action = `"${kind}",${stringify(text)},"${type}",${stringify(label)}`;
     if (actions >= MAX_ACTIONS) return;
+    const action =
+        `"kind":"${kind}","detail":${stringify(textOf(detail, 100))},"type":"${type}","label":${stringify(label)}`;
     const count = calls[action] = (calls[action] ?? 0) + 1;
     if (count > ALWAYS_TRACED && count % SAMPLE_EVERY !== 0) return;
-    const edge = `[${stringify(caller())},${action}]`;
-    if (reported[edge]) return;
-    reported[edge] = true;
-    actions++;
-    if (!batch) sendSoon();
-    batch += (batch && ',') + edge;
-  }
-
-  /** Sends the batch when the running script ends. A paused worker has no queueMicrotask yet. */
-  async function sendSoon() {
-    await null;
-    send(`[${batch}]`);
-    batch = '';
+    if (sendOnce(`{"action":{"origin":${stringify(caller())},${action}}}`)) actions++;
   }
 
   /**
-   * Replaces one function of a property, if this realm has it.
-   * @param {string} path Such as "JSON.parse", "Node.prototype.appendChild" or "fetch".
-   * @param {'value' | 'get' | 'set'} part
-   * @param {(original: Function, self: any, args: any[]) => any} call
+   * Reports a value that the page keeps in a store.
+   * @param {string} store
+   * @param {unknown} key
+   * @param {unknown} value
    */
-  function replace(path, part, call) {
+  function recordValue(store, key, value) {
+    if (values >= MAX_VALUES) return;
+    const entry = `"key":${stringify(textOf(key, 100))},"value":${stringify(textOf(value, MAX_VALUE_LENGTH))}`;
+    if (sendOnce(`{"stored":{"store":"${store}",${entry}}}`)) values++;
+  }
+
+  /** @type {WeakMap<Function, Function>} */
+  const originals = new WeakMap();
+
+  /**
+   * Finds a property, if this realm has it. A worker's globals are properties of its prototypes.
+   * @param {string} path Such as "JSON.parse", "Node.prototype.appendChild" or "fetch".
+   * @returns {{owner?: object, name: string, descriptor?: PropertyDescriptor}}
+   */
+  function find(path) {
     const names = path.split('.');
     const name = names.pop();
-    // A worker's globals are properties of its prototypes.
     let owner = names.reduce((object, next) => object?.[next], globalThis);
-    while (owner && !getOwnPropertyDescriptor(owner, name)) owner = Object.getPrototypeOf(owner);
-    const descriptor = owner && getOwnPropertyDescriptor(owner, name);
-    if (typeof descriptor?.[part] !== 'function') return;
-    descriptor[part] = new Proxy(descriptor[part], {apply: call});
+    while (owner && !getOwnPropertyDescriptor(owner, name)) owner = getPrototypeOf(owner);
+    return {owner, name, descriptor: owner && getOwnPropertyDescriptor(owner, name)};
+  }
+
+  /**
+   * Wraps one function of a property.
+   * @param {string} path
+   * @param {'value' | 'get' | 'set'} part
+   * @param {ProxyHandler<Function>} handler
+   */
+  function wrap(path, part, handler) {
+    const {owner, name, descriptor} = find(path);
+    const original = descriptor?.[part];
+    if (typeof original !== 'function') return;
+    // Otherwise what the page adds to Object.prototype could become a trap.
+    setPrototypeOf(handler, null);
+    descriptor[part] = new Proxy(original, handler);
+    originals.set(descriptor[part], original);
     defineProperty(owner, name, descriptor);
   }
 
   /**
-   * Calls note before each use of a property.
+   * Runs our own code so that the page never sees it fail. Bad arguments are for the original to refuse.
+   * @param {() => void} note
+   */
+  function quietly(note) {
+    try {
+      note();
+    } catch {
+      // There is nothing to report.
+    }
+  }
+
+  /**
+   * Calls before, and then after with the result, at each use of a property.
    * @param {string} path
    * @param {'value' | 'get' | 'set'} part
-   * @param {(self: any, args: any[]) => void} note
+   * @param {?((self: any, args: any[]) => void)} before
+   * @param {(result: any) => void} [after]
    */
-  function watch(path, part, note) {
-    replace(path, part, (original, self, args) => {
-      try {
-        note(self, args);
-      } catch {
-        // Bad arguments are for the original to refuse.
-      }
-      return apply(original, self, args);
+  function watch(path, part, before, after) {
+    wrap(path, part, {
+      apply(original, self, args) {
+        quietly(() => before?.(self, args));
+        const result = apply(original, self, args);
+        quietly(() => after?.(result));
+        return result;
+      },
     });
   }
 
   /**
+   * Records calls whose arguments do not matter. The look-up of the trap does the work and finds none, so our code has
+   * left the stack when the original runs.
    * @param {string} type
    * @param {'value' | 'get'} part
    * @param {string[]} paths
@@ -117,18 +211,29 @@
   function watchCalls(type, part, paths) {
     for (const path of paths) {
       const name = path.replace('.prototype', '');
-      watch(path, part, () => record('js call', '', type, name));
+      wrap(path, part, {
+        get apply() {
+          quietly(() => record('js call', '', type, name));
+          return undefined;
+        },
+      });
     }
   }
+
+  wrap('Function.prototype.toString', 'value', {
+    apply: (toString, self, args) => apply(toString, lookUp(originals, self) ?? self, args),
+  });
 
   watchCalls('js-builtin', 'value', [
     'JSON.parse', 'JSON.stringify', 'Date.now', 'Date.parse', 'Date.prototype.getTimezoneOffset', 'Math.random',
   ]);
   watchCalls('web-api', 'value', [
     'fetch', 'setTimeout', 'setInterval', 'XMLHttpRequest.prototype.open', 'Navigator.prototype.sendBeacon',
-    'IDBFactory.prototype.open', 'CacheStorage.prototype.open', 'ServiceWorkerContainer.prototype.register',
+    'IDBFactory.prototype.open', 'CacheStorage.prototype.open', 'CacheStorage.prototype.match',
+    'StorageManager.prototype.getDirectory', 'ServiceWorkerContainer.prototype.register',
     'Document.prototype.hasStorageAccess', 'Document.prototype.requestStorageAccess',
-    'Crypto.prototype.getRandomValues', 'HTMLCanvasElement.prototype.getContext', 'HTMLCanvasElement.prototype.toDataURL',
+    'Crypto.prototype.getRandomValues', 'HTMLCanvasElement.prototype.getContext',
+    'HTMLCanvasElement.prototype.toDataURL',
   ]);
   watchCalls('web-api', 'get', ['Navigator.prototype.cookieEnabled', 'Navigator.prototype.userAgent']);
 
@@ -136,57 +241,63 @@
   const WRITE = 'storage set';
   const DELETE = 'delete storage';
 
-  watch('Document.prototype.cookie', 'get', () => record(READ, '', 'cookie-jar'));
-  watch('Document.prototype.cookie', 'set', (_, [line]) => record(WRITE, /^\s*([^=;]*)=/.exec(line)?.[1], 'cookie-jar'));
+  /**
+   * @param {string} text
+   * @param {string} separator
+   * @returns {string} The text before the first separator.
+   */
+  const upTo = (text, separator) => slice(text, 0, indexOf(text + separator, separator));
+
+  watch('Document.prototype.cookie', 'get', () => record(READ, '', 'cookie-jar'), all => recordValue('cookie', '', all));
+  watch('Document.prototype.cookie', 'set', (_, args) => {
+    const pair = upTo(textOf(args[0], MAX_VALUE_LENGTH), ';');
+    record(WRITE, indexOf(pair, '=') < 0 ? '' : trim(upTo(pair, '=')), 'cookie-jar');
+    recordValue('cookie', '', pair);
+  });
   for (const [method, kind] of [['get', READ], ['getAll', READ], ['set', WRITE], ['delete', DELETE]]) {
-    watch(`CookieStore.prototype.${method}`, 'value', (_, [what]) => record(kind, what?.name ?? what, 'cookie-jar'));
+    watch(`CookieStore.prototype.${method}`, 'value', (_, args) => record(kind, args[0], 'cookie-jar'));
   }
 
   if (!globalThis.document) return;
 
-  // Items are also read and written as properties, which only a proxy of the
-  // whole area sees.
-  /** @type {WeakMap<Storage, Storage>} */
-  const proxies = new WeakMap();
-  /** @type {WeakMap<Storage, {area: Storage, type: string}>} */
-  const areas = new WeakMap();
-  const storageMembers = Storage.prototype;
+  /** @type {WeakMap<Storage, string>} */
+  const areaTypes = new WeakMap();
+  const getItem = saved(globalThis.Storage?.prototype.getItem);
 
-  /**
-   * @param {Storage | null} area
-   * @param {string} type
-   * @returns {Storage | null}
-   */
-  function proxyOf(area, type) {
-    if (area && !proxies.has(area)) {
-      /** @type {(kind: string, key: string | symbol) => void} */
-      const note = (kind, key) => {
-        if (typeof key === 'string' && !(key in storageMembers)) record(kind, key, type);
-      };
-      const proxy = new Proxy(area, {
-        get: (_, key) => (note(READ, key), get(area, key)),
-        set: (_, key, value) => (note(WRITE, key), set(area, key, value)),
-        deleteProperty: (_, key) => (note(DELETE, key), deleteProperty(area, key)),
-      });
-      proxies.set(area, proxy);
-      areas.set(proxy, {area, type});
-    }
-    return proxies.get(area) ?? area;
+  // An item can be read as a property, which no wrapper sees. So all values are reported at an area's first use, and
+  // DevTools reports the changes.
+  for (const [name, type] of [['localStorage', 'local-storage'], ['sessionStorage', 'session-storage']]) {
+    watch(name, 'get', null, area => {
+      if (lookUp(areaTypes, area)) return;
+      remember(areaTypes, area, type);
+      const keys = ownKeys(area);
+      for (let i = 0; i < keys.length; i++) recordValue(type, keys[i], getItem(area, keys[i]));
+    });
+  }
+  const storageKinds = {getItem: READ, setItem: WRITE, removeItem: DELETE, clear: 'clear storage'};
+  for (const [method, kind] of Object.entries(storageKinds)) {
+    watch(`Storage.prototype.${method}`, 'value', (area, args) => {
+      const type = lookUp(areaTypes, area);
+      if (!type) return;
+      record(kind, args.length > 0 ? args[0] : '', type);
+      if (kind === WRITE) recordValue(type, args[0], args[1]);
+    });
   }
 
-  replace('localStorage', 'get', (original, self) => proxyOf(apply(original, self, []), 'local-storage'));
-  replace('sessionStorage', 'get', (original, self) => proxyOf(apply(original, self, []), 'session-storage'));
-  replace('StorageEvent.prototype.storageArea', 'get', (original, self) => {
-    const area = apply(original, self, []);
-    return proxies.get(area) ?? area;
-  });
-  const storageKinds = {getItem: READ, setItem: WRITE, removeItem: DELETE, clear: 'clear storage', key: '', length: ''};
-  for (const [name, kind] of Object.entries(storageKinds)) {
-    replace(`Storage.prototype.${name}`, name === 'length' ? 'get' : 'value', (original, self, args) => {
-      const known = areas.get(self);
-      if (known && kind) record(kind, args[0], known.type);
-      return apply(original, known?.area ?? self, args);
-    });
+  const nodeType = saved(find('Node.prototype.nodeType').descriptor.get);
+  const nodeName = saved(find('Node.prototype.nodeName').descriptor.get);
+  const FRAME_OWNERS = {__proto__: null, IFRAME: true, FRAME: true, OBJECT: true, EMBED: true};
+  const ELEMENT_NODE = 1;
+  const TEXT_NODE = 3;
+
+  /**
+   * @param {string} kind
+   * @param {unknown} detail
+   * @param {string} name
+   */
+  function recordOnElement(kind, detail, name) {
+    const tag = toUpperCase(name);
+    record(kind, detail, FRAME_OWNERS[tag] ? 'frame-owner' : 'html-element', tag);
   }
 
   /**
@@ -196,29 +307,34 @@
    * @param {any} node
    */
   function recordOn(kind, detail, node) {
-    if (typeof node === 'string' || node?.nodeType === 3) {
-      record(kind, detail, 'text');
-    } else if (node?.nodeType === 1) {
-      const tag = node.nodeName.toUpperCase();
-      record(kind, detail, /^(I?FRAME|OBJECT|EMBED)$/.test(tag) ? 'frame-owner' : 'html-element', tag);
-    } else if (!node || node === globalThis || node === document) {
+    if (node === undefined || node === window || node === document) {
       record(kind, detail, 'dom-root');
+    } else if (typeof node === 'string' || nodeType(node) === TEXT_NODE) {
+      record(kind, detail, 'text');
+    } else if (nodeType(node) === ELEMENT_NODE) {
+      recordOnElement(kind, detail, nodeName(node));
     }
   }
 
-  watch('Document.prototype.createElement', 'value', (_, [nodeName]) => recordOn('create node', '', {nodeType: 1, nodeName}));
+  watch('Document.prototype.createElement', 'value', (_, args) => {
+    recordOnElement('create node', '', textOf(args[0], 100));
+  });
   watch('Document.prototype.createTextNode', 'value', () => record('create node', '', 'text'));
   for (const method of ['appendChild', 'insertBefore', 'replaceChild']) {
-    watch(`Node.prototype.${method}`, 'value', (_, [node]) => recordOn('insert node', '', node));
+    watch(`Node.prototype.${method}`, 'value', (_, args) => recordOn('insert node', '', args[0]));
   }
   for (const method of ['append', 'prepend', 'before', 'after']) {
-    watch(`Element.prototype.${method}`, 'value', (_, nodes) => nodes.forEach(node => recordOn('insert node', '', node)));
+    watch(`Element.prototype.${method}`, 'value', (_, nodes) => {
+      for (let i = 0; i < nodes.length; i++) recordOn('insert node', '', nodes[i]);
+    });
   }
-  watch('Node.prototype.removeChild', 'value', (_, [node]) => recordOn('remove node', '', node));
+  watch('Node.prototype.removeChild', 'value', (_, args) => recordOn('remove node', '', args[0]));
   watch('Element.prototype.remove', 'value', node => recordOn('remove node', '', node));
-  watch('Element.prototype.setAttribute', 'value', (node, [name]) => recordOn('set attribute', name, node));
-  watch('Element.prototype.removeAttribute', 'value', (node, [name]) => recordOn('delete attribute', name, node));
+  watch('Element.prototype.setAttribute', 'value', (node, args) => recordOn('set attribute', args[0], node));
+  watch('Element.prototype.removeAttribute', 'value', (node, args) => recordOn('delete attribute', args[0], node));
   watch('Element.prototype.innerHTML', 'set', node => recordOn('set markup', '', node));
   watch('Node.prototype.textContent', 'set', () => record('text change', '', 'text'));
-  watch('EventTarget.prototype.addEventListener', 'value', (node, [event]) => recordOn('add event listener', event, node));
+  watch('EventTarget.prototype.addEventListener', 'value', (node, args) => {
+    recordOn('add event listener', args[0], node);
+  });
 })();

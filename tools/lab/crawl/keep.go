@@ -38,13 +38,14 @@ type begun struct {
 	URL  string `json:"url"`
 }
 
-// openKept readies the folder of a profile whose stored visits are in done.
+// openKept readies the folder of a profile whose complete visits are in done.
 func openKept(dir string, profile studydb.Profile, done map[studydb.Key]bool, used bool) (*kept, error) {
 	k := &kept{Version: keptVersion, Identity: profile.Identity, Live: "live", dir: dir}
 	data, err := os.ReadFile(k.statePath())
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && used:
-		return nil, fmt.Errorf("%s has visits, but its browser profile is not in %s; name its folder with --profile-dir, or leave it out with --only", profile.Name(), dir)
+		return nil, fmt.Errorf("%s has visits, but its browser profile is not in %s; "+
+			"name its folder with --profile-dir, or leave it out with --only", profile.Name(), dir)
 	case errors.Is(err, fs.ErrNotExist):
 		return k, os.MkdirAll(k.live(), 0o700)
 	case err != nil:
@@ -57,7 +58,8 @@ func openKept(dir string, profile studydb.Profile, done map[studydb.Key]bool, us
 	case k.Version > keptVersion:
 		return nil, fmt.Errorf("%s is from a newer storagelab; upgrade", k.statePath())
 	case k.Identity != profile.Identity:
-		return nil, fmt.Errorf("%s belongs to another database; delete it to start afresh, or give another --profile-dir", dir)
+		return nil, fmt.Errorf("%s belongs to another database; "+
+			"delete it to start afresh, or give another --profile-dir", dir)
 	case k.Visiting != nil && !done[studydb.Key{Profile: profile.ID, Pass: k.Visiting.Pass, URL: k.Visiting.URL}]:
 		return k, k.restore()
 	}
@@ -86,7 +88,8 @@ func (k *kept) begin(key studydb.Key) error {
 }
 
 func (k *kept) restore() error {
-	k.Live, k.Visiting = "live-"+strings.ToLower(rand.Text()[:8]), nil
+	k.Live = "live-" + strings.ToLower(rand.Text()[:8])
+	k.Visiting = nil
 	if err := mirror(k.saved(), k.live()); err != nil {
 		return err
 	}
@@ -117,20 +120,33 @@ func mirror(from, to string) error {
 		isDir[entry.Name()] = entry.IsDir()
 	}
 	old, err := os.ReadDir(to)
+	if err != nil {
+		return err
+	}
 	for _, entry := range old {
-		if dir, ok := isDir[entry.Name()]; !ok || dir != entry.IsDir() {
-			err = errors.Join(err, os.RemoveAll(filepath.Join(to, entry.Name())))
+		if dir, ok := isDir[entry.Name()]; ok && dir == entry.IsDir() {
+			continue
+		}
+		if err := os.RemoveAll(filepath.Join(to, entry.Name())); err != nil {
+			return err
 		}
 	}
-	for i := 0; i < len(entries) && err == nil; i++ {
-		source, target := filepath.Join(from, entries[i].Name()), filepath.Join(to, entries[i].Name())
-		if entries[i].IsDir() {
-			err = mirror(source, target)
-		} else if entries[i].Type().IsRegular() {
-			err = updateFile(source, target)
+	for _, entry := range entries {
+		if err := mirrorEntry(entry, filepath.Join(from, entry.Name()), filepath.Join(to, entry.Name())); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+func mirrorEntry(entry fs.DirEntry, from, to string) error {
+	switch {
+	case entry.IsDir():
+		return mirror(from, to)
+	case entry.Type().IsRegular():
+		return updateFile(from, to)
+	}
+	return nil
 }
 
 func updateFile(from, to string) error {

@@ -1,7 +1,6 @@
 package crawl
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,20 +11,24 @@ import (
 	"pagelength/tools/lab/studydb"
 )
 
-const policySwitch = "--third-party-storage="
+const policySwitch = "--third-party-storage"
 
-// PolicyNames are the policies of a patched browser, the baseline first.
-var PolicyNames = []string{"permissive", "site-keyed", "page-length", "blocking"}
+var (
+	// PolicyNames are the policies of a patched browser, the baseline first.
+	PolicyNames = []string{"permissive", "site-keyed", "site-length", "page-length", "blocking"}
+	// paperPolicies are the four that the paper compares.
+	paperPolicies = []string{"permissive", "site-keyed", "page-length", "blocking"}
+)
 
 // ParsePolicies reads policies in any of three forms. With no specs it returns
-// those in PolicyNames.
+// the paper's four.
 //
 //	page-length                  binary, with our switch
 //	strict=--flag --other        binary, with these flags
 //	brave=/opt/brave --flag      another browser
 func ParsePolicies(specs []string, binary string) ([]studydb.Policy, error) {
 	if len(specs) == 0 {
-		specs = PolicyNames
+		specs = paperPolicies
 	}
 	var policies []studydb.Policy
 	for _, spec := range specs {
@@ -33,7 +36,7 @@ func ParsePolicies(specs []string, binary string) ([]studydb.Policy, error) {
 		if err != nil {
 			return nil, fmt.Errorf("policy %q: %w", spec, err)
 		}
-		if slices.ContainsFunc(policies, func(o studydb.Policy) bool { return o.Name == p.Name }) {
+		if slices.Contains(studydb.Names(policies), p.Name) {
 			return nil, fmt.Errorf("policy %s is given twice", p.Name)
 		}
 		policies = append(policies, p)
@@ -43,7 +46,7 @@ func ParsePolicies(specs []string, binary string) ([]studydb.Policy, error) {
 
 func parsePolicy(spec, binary string) (p studydb.Policy, err error) {
 	name, command, custom := strings.Cut(spec, "=")
-	p = studydb.Policy{Name: name, Flags: []string{policySwitch + name}}
+	p = studydb.Policy{Name: name, Flags: []string{policySwitch + "=" + name}}
 	if custom {
 		if p.Flags, err = splitWords(command); err != nil {
 			return p, err
@@ -84,24 +87,4 @@ func splitWords(command string) ([]string, error) {
 		return nil, errors.New("a quote is not closed")
 	}
 	return words, nil
-}
-
-// CheckSwitch refuses a policy that relies on our switch if its browser ignores
-// it, since every such policy would then measure the same thing. A patched
-// browser will not start with an unknown policy; any other does.
-func CheckSwitch(ctx context.Context, policies []studydb.Policy, flags []string) error {
-	checked := map[string]bool{}
-	for _, p := range policies {
-		if checked[p.Browser] || !slices.ContainsFunc(p.Flags, func(f string) bool { return strings.HasPrefix(f, policySwitch) }) {
-			continue
-		}
-		checked[p.Browser] = true
-		b, err := browser.Launch(ctx, browser.Options{Binary: p.Browser, Flags: append([]string{policySwitch + "no-such-policy"}, flags...)})
-		if err == nil {
-			b.Kill()
-			return fmt.Errorf("%s (%s) ignores %s, so it is not built from these patches; give a patched browser, or define policies as NAME=BROWSER FLAGS",
-				p.Browser, b.Product, strings.TrimSuffix(policySwitch, "="))
-		}
-	}
-	return context.Cause(ctx)
 }

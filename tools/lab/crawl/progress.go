@@ -25,11 +25,11 @@ func (c *crawler) progress(w *walker, v studydb.Visit) {
 	s := &c.summary
 	s.Visited++
 	outcome := fmt.Sprintf("%d frames in %.1fs", len(v.Frames), v.Took.Seconds())
-	if v.ErrorKind != "" {
+	if !v.Complete() {
 		s.Errors[v.ErrorKind]++
 		outcome = fmt.Sprintf("failed (%s): %.100q", v.ErrorKind, v.Error)
 	} else if v.Error != "" {
-		outcome += ", then an unclean exit"
+		outcome += fmt.Sprintf(", but %.100q", v.Error)
 	}
 	left := time.Since(c.started) / time.Duration(s.Visited) * time.Duration(s.Planned-s.Earlier-s.Visited)
 	fmt.Fprintf(c.Log, "[%d/%d, %v left] %s pass %d %s: %s\n",
@@ -40,5 +40,6 @@ func (c *crawler) noteRetry(w *walker, v studydb.Visit) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.summary.Retried++
-	fmt.Fprintf(c.Log, "%s pass %d %s: trying again after %s: %.100q\n", w.profile.Name(), v.Pass, v.URL, v.ErrorKind, v.Error)
+	fmt.Fprintf(c.Log, "%s pass %d %s: trying again after %s: %.100q\n",
+		w.profile.Name(), v.Pass, v.URL, v.ErrorKind, v.Error)
 }

@@ -1,269 +1,229 @@
 package crawl
 
 import (
-	_ "embed"
+	"encoding/json"
+	"errors"
 	"strings"
+	"time"
+
+	protocol "github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/domstorage"
+	"github.com/chromedp/cdproto/inspector"
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/runtime"
+	targets "github.com/chromedp/cdproto/target"
 
 	"pagelength/tools/browser/cdp"
 	"pagelength/tools/lab/behaviour"
 	"pagelength/tools/lab/etld"
-	"pagelength/tools/lab/studydb"
 )
 
-//go:embed hook.js
-var hook string
-
-// binding is the function by which hook.js reports.
-const binding = "__storagelab"
-
-// recorder turns the events of one visit into frames. One goroutine feeds it
-// all events in order, and it never waits for the browser.
+// recorder turns the events of one visit into documents and requests. One
+// goroutine feeds it all events in order, and it never waits for the browser.
 type recorder struct {
+	documents
 	conn *cdp.Conn
-	// page is the tab that we navigate: the first to attach.
-	page *target
+	// script is the user's, as wrapScript returns it, or "".
+	script string
 
-	targets  map[string]*target   // by session
-	frames   map[string]*frame    // by frame ID
-	loaders  map[string]*document // by loader ID
-	order    []*document
-	requests map[string]*request
-	inFlight map[string]bool
+	// tab is the page that we navigate: the first to attach.
+	tab     *target
+	targets map[string]*target // by session
 
-	top             *document
+	requests map[network.RequestID]*request
+	// started has the same requests, in the order in which we heard of them.
+	started []*request
+
 	parsed, loaded  bool
 	rendererCrashed bool
+	// lastNews is when the page last did something new.
+	lastNews time.Time
+	// backlog counts the events that wait to be handled.
+	backlog int
+	// scriptError is the first error that the user's script threw.
+	scriptError string
 }
 
+// target is a page, an out-of-process frame or a worker.
 type target struct {
-	session *cdp.Session
-	info    cdp.TargetInfo
+	*cdp.Session
+	frameID protocol.FrameID
 	// worker takes a worker's actions. It is nil for a page or frame.
-	worker *document
-	// contexts maps a JavaScript context to its frame's ID.
-	contexts map[int]string
+	worker   *document
+	contexts map[runtime.ExecutionContextID]protocol.FrameID
 }
 
-type frame struct {
-	parent  *frame
-	current *document
-}
-
-// document collects what one document or worker did. Unless it committed at a
-// web URL, all of that goes to its owner in the end.
-type document struct {
-	studydb.Frame
-	owner *document
-	// origin is set for a shared or service worker, which no frame owns.
-	origin string
-	status int
-	edges  map[behaviour.Edge]bool
-}
-
-func newRecorder(conn *cdp.Conn) *recorder {
+func newRecorder(conn *cdp.Conn, script string) *recorder {
 	return &recorder{
-		conn: conn, targets: map[string]*target{}, frames: map[string]*frame{},
-		loaders: map[string]*document{}, requests: map[string]*request{}, inFlight: map[string]bool{},
+		documents: documents{frames: map[protocol.FrameID]*frame{}, loaders: map[protocol.LoaderID]*document{}},
+		conn:      conn,
+		script:    script,
+		targets:   map[string]*target{},
+		requests:  map[network.RequestID]*request{},
 	}
 }
 
 // autoAttach pauses each new target of the given types below session.
-func autoAttach(session *cdp.Session, types ...string) *cdp.Reply {
-	var filter []cdp.Params
-	for _, t := range types {
-		filter = append(filter, cdp.Params{"type": t})
+func autoAttach(session *cdp.Session, types ...string) {
+	params := targets.SetAutoAttachParams{AutoAttach: true, WaitForDebuggerOnStart: true, Flatten: new(true)}
+	for _, name := range types {
+		params.Filter = append(params.Filter, targets.FilterEntry{Type: name})
 	}
-	return session.Send("Target.setAutoAttach",
-		cdp.Params{"autoAttach": true, "waitForDebuggerOnStart": true, "flatten": true, "filter": filter})
+	cdp.Post(session, targets.SetAutoAttach, params)
 }
 
-// on decodes an event for its handler. One that does not fit is dropped.
-func on[T any](e cdp.Event, handler func(*target, T), t *target) {
-	var params T
-	if e.Decode(&params) == nil {
-		handler(t, params)
-	}
+// event is an event with the target that sent it.
+type event struct {
+	cdp.Event
+	from *target
 }
 
-func (r *recorder) handle(e cdp.Event) {
-	t := r.targets[e.Session.ID]
-	switch e.Method {
-	case "Target.attachedToTarget":
-		on(e, r.attached, t)
-	case "Target.detachedFromTarget":
-		on(e, func(_ *target, p struct{ SessionID string }) { delete(r.targets, p.SessionID) }, t)
-	case "Page.javascriptDialogOpening":
-		e.Session.Send("Page.handleJavaScriptDialog", cdp.Params{"accept": true})
-	}
-	if t == nil {
+// on calls handle if e is of the given kind.
+func on[E any](e event, kind protocol.Event[E], handle func(*target, *E)) {
+	if e.Method != kind.Method {
 		return
 	}
-	switch e.Method {
-	case "Inspector.targetCrashed":
-		r.rendererCrashed = r.rendererCrashed || t.worker == nil
-	case "Page.domContentEventFired":
-		r.parsed = r.parsed || t == r.page && r.top != nil
-	case "Page.loadEventFired":
-		r.loaded = r.loaded || t == r.page && r.top != nil
-	case "Page.frameAttached":
-		on(e, func(_ *target, p struct{ FrameID, ParentFrameID string }) {
-			r.frame(p.FrameID).parent = r.frame(p.ParentFrameID)
-		}, t)
-	case "Page.frameNavigated":
-		on(e, r.navigated, t)
-	default:
-		r.handleScript(e, t)
-		r.handleNetwork(e, t)
+	params := new(E)
+	err := e.Decode(params)
+	// Another version of Chromium may give one field another type. The rest is still good.
+	if _, misfit := errors.AsType[*json.UnmarshalTypeError](err); err == nil || misfit {
+		handle(e.from, params)
 	}
 }
 
-func (r *recorder) attached(_ *target, p struct {
-	SessionID  string
-	TargetInfo cdp.TargetInfo
-}) {
-	session, info := r.conn.Session(p.SessionID), p.TargetInfo
-	// A paused target may not answer, so nothing here waits.
-	defer session.Send("Runtime.runIfWaitingForDebugger", nil)
-	t := &target{session: session, info: info, contexts: map[int]string{}}
-	switch {
-	case info.Type == "page" && r.page != nil:
-		return // A popup is another page, with its own first party.
-	case info.Type == "page":
-		r.page = t
-	case info.Type == "iframe" && info.ParentFrameID != "":
-		r.frame(info.TargetID).parent = r.frame(info.ParentFrameID)
-	case info.Type == "worker":
-		t.worker = r.newDocument(r.documentIn(r.frame(info.ParentFrameID)))
-	case info.Type != "iframe":
+func (r *recorder) handle(received cdp.Event) {
+	e := event{received, r.targets[received.Session.ID]}
+	// A page may log, or rewrite its storage, for ever. That alone is no news.
+	if domain, _, _ := strings.Cut(e.Method, "."); domain == "Network" || domain == "Page" || domain == "Target" {
+		r.lastNews = time.Now()
+	}
+	on(e, targets.AttachedToTarget, r.attached)
+	on(e, targets.DetachedFromTarget, r.detached)
+	if e.from == nil {
+		return
+	}
+	on(e, inspector.TargetCrashed, func(t *target, _ *inspector.EventTargetCrashed) {
+		r.rendererCrashed = r.rendererCrashed || t.worker == nil
+	})
+	r.handlePage(e)
+	r.handleScript(e)
+	r.handleNetwork(e)
+}
+
+func (r *recorder) handlePage(e event) {
+	isOurs := e.from == r.tab && r.top != nil
+	on(e, page.DomContentEventFired, func(*target, *page.EventDomContentEventFired) { r.parsed = r.parsed || isOurs })
+	on(e, page.LoadEventFired, func(*target, *page.EventLoadEventFired) { r.loaded = r.loaded || isOurs })
+	on(e, page.JavascriptDialogOpening, func(t *target, _ *page.EventJavascriptDialogOpening) {
+		cdp.Post(t.Session, page.HandleJavaScriptDialog, page.HandleJavaScriptDialogParams{Accept: true})
+	})
+	on(e, page.FrameAttached, func(_ *target, p *page.EventFrameAttached) { r.embed(p.FrameID, p.ParentFrameID) })
+	on(e, page.FrameDetached, r.frameDetached)
+	on(e, page.FrameNavigated, r.navigated)
+}
+
+func (r *recorder) attached(_ *target, p *targets.EventAttachedToTarget) {
+	info := p.TargetInfo
+	t := &target{
+		Session:  r.conn.Session(string(p.SessionID)),
+		frameID:  protocol.FrameID(info.TargetID),
+		contexts: map[runtime.ExecutionContextID]protocol.FrameID{},
+	}
+	defer cdp.Post(t.Session, runtime.RunIfWaitingForDebugger, protocol.Empty{})
+	switch info.Type {
+	case "page":
+		if r.tab != nil {
+			return // A popup is another page, with its own first party.
+		}
+		r.tab = t
+	case "iframe":
+		r.embed(t.frameID, info.ParentFrameID)
+	case "worker":
+		t.worker = r.add(r.shownIn(info.ParentFrameID))
+	default:
 		if etld.OfURL(info.URL) == "" || strings.HasPrefix(info.URL, "chrome") {
 			return // The browser's own.
 		}
-		t.worker = r.newDocument(nil)
-		t.worker.origin = origin(info.URL)
+		// No frame owns a shared or service worker.
+		t.worker = r.add(r.latestOf(info.URL))
+		t.worker.workerURL = info.URL
 	}
-	r.targets[p.SessionID] = t
-	// We read no bodies, so the renderer need not keep any.
-	session.Send("Network.enable", cdp.Params{"maxTotalBufferSize": 0, "maxResourceBufferSize": 0, "maxPostDataSize": 1})
-	session.Send("Runtime.enable", nil)
-	session.Send("Runtime.addBinding", cdp.Params{"name": binding})
-	if t.worker != nil {
-		session.Send("Runtime.evaluate", cdp.Params{"expression": hook})
-	} else {
-		session.Send("Page.enable", nil)
-		session.Send("Page.addScriptToEvaluateOnNewDocument", cdp.Params{"source": hook})
-	}
-	autoAttach(session, "iframe", "worker")
+	r.targets[t.ID] = t
+	r.setUp(t)
 }
 
-func (r *recorder) navigated(_ *target, p struct {
-	Frame struct{ ID, LoaderID, URL, MIMEType, UnreachableURL string }
-}) {
+// setUp starts the recording of a target. A paused one may not answer, so nothing here waits.
+func (r *recorder) setUp(t *target) {
+	cdp.Post(t.Session, network.Enable, network.EnableParams{
+		MaxPostDataSize: new(int64(maxBody)),
+		// The renderer keeps this much, from which we ask only for request bodies.
+		MaxResourceBufferSize: new(int64(maxBody)),
+		MaxTotalBufferSize:    new(int64(64 * maxBody)),
+	})
+	cdp.Post(t.Session, runtime.Enable, protocol.Empty{})
+	cdp.Post(t.Session, log.Enable, protocol.Empty{})
+	cdp.Post(t.Session, runtime.AddBinding, runtime.AddBindingParams{Name: binding})
+	autoAttach(t.Session, "iframe", "worker")
+	if t.worker != nil {
+		cdp.Post(t.Session, runtime.Evaluate, runtime.EvaluateParams{Expression: hook})
+		return
+	}
+	cdp.Post(t.Session, page.Enable, page.EnableParams{})
+	cdp.Post(t.Session, domstorage.Enable, protocol.Empty{})
+	cdp.Post(t.Session, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: hook})
+	if r.script != "" {
+		params := page.AddScriptToEvaluateOnNewDocumentParams{Source: r.script, WorldName: "user script"}
+		cdp.Post(t.Session, page.AddScriptToEvaluateOnNewDocument, params)
+	}
+}
+
+func (r *recorder) detached(_ *target, p *targets.EventDetachedFromTarget) {
+	if t := r.targets[string(p.SessionID)]; t != nil && t.worker != nil {
+		t.worker.ended = true
+	}
+	delete(r.targets, string(p.SessionID))
+}
+
+func (r *recorder) frameDetached(_ *target, p *page.EventFrameDetached) {
+	// The other reason is a move to another process.
+	if d := r.frame(p.FrameID).current; d != nil && p.Reason == "remove" {
+		d.ended = true
+	}
+}
+
+func (r *recorder) navigated(t *target, p *page.EventFrameNavigated) {
 	f := r.frame(p.Frame.ID)
-	d := r.loader(p.Frame.LoaderID, f)
+	if f.current != nil {
+		f.current.ended = true
+	}
+	d := r.loadedBy(p.Frame.LoaderID, p.Frame.ID)
 	f.current = d
+	d.target, d.frameID, d.ended = t, p.Frame.ID, false
 	if !etld.IsWeb(p.Frame.URL) || p.Frame.UnreachableURL != "" {
 		return
 	}
-	d.URL, d.MIME = p.Frame.URL, p.Frame.MIMEType
-	if d.Top = p.Frame.ID == r.page.info.TargetID; d.Top {
+	d.URL, d.MIME = p.Frame.URL, p.Frame.MimeType
+	d.Top = p.Frame.ID == r.tab.frameID
+	if d.Top {
 		r.top, r.loaded = d, false
 		return
 	}
-	d.owner.add(behaviour.Edge{
+	d.owner.addEdge(behaviour.Edge{
 		Source: behaviour.Node{Type: behaviour.FrameOwner},
 		Kind:   "cross DOM",
 		Target: behaviour.Node{Type: behaviour.DOMRoot, Label: etld.OfURL(d.URL)},
 	})
 }
 
-func (r *recorder) frame(id string) *frame {
-	if r.frames[id] == nil {
-		r.frames[id] = &frame{}
+// documentOf returns the document of one of t's frames, or else t's own.
+func (r *recorder) documentOf(t *target, id protocol.FrameID) *document {
+	if t.worker != nil {
+		return t.worker
 	}
-	return r.frames[id]
-}
-
-// documentIn returns the document that f shows, or the nearest one above it.
-// It is nil before the page has committed.
-func (r *recorder) documentIn(f *frame) *document {
-	for ; f != nil; f = f.parent {
-		if f.current != nil {
-			return f.current
-		}
+	if id == "" {
+		id = t.frameID
 	}
-	return r.top
-}
-
-// loader returns the document that a loader of f has made or is about to make.
-func (r *recorder) loader(id string, f *frame) *document {
-	if r.loaders[id] == nil {
-		r.loaders[id] = r.newDocument(r.documentIn(f.parent))
-	}
-	return r.loaders[id]
-}
-
-func (r *recorder) newDocument(owner *document) *document {
-	d := &document{owner: owner, edges: map[behaviour.Edge]bool{}}
-	r.order = append(r.order, d)
-	return d
-}
-
-// maxEdges bounds what one page can make us hold.
-const maxEdges = 20000
-
-func (d *document) add(e behaviour.Edge) {
-	if d != nil && len(d.edges) < maxEdges {
-		d.edges[e] = true
-	}
-}
-
-// home returns the web document that answers for d.
-func (r *recorder) home(d *document) *document {
-	for ; d != nil; d = d.owner {
-		if d.URL != "" {
-			return d
-		}
-		for i := 0; d.origin != "" && i < len(r.order); i++ {
-			if origin(r.order[i].URL) == d.origin {
-				return r.order[i]
-			}
-		}
-	}
-	return r.top
-}
-
-// finish returns the web documents, in the order in which they began to load.
-func (r *recorder) finish() []studydb.Frame {
-	for _, q := range r.requests {
-		q.noteCookies(r.home(q.document))
-	}
-	for _, d := range r.order {
-		home := r.home(d)
-		for e := range d.edges {
-			// Code with no URL of its own, such as an event handler attribute.
-			if e.Source == (behaviour.Node{Type: behaviour.Script}) {
-				e.Source.Label = etld.OfURL(home.URL)
-			}
-			if e.Target == (behaviour.Node{Type: behaviour.Script}) {
-				e.Target.Label = etld.OfURL(home.URL)
-			}
-			home.Edges = append(home.Edges, e)
-		}
-	}
-	var frames []studydb.Frame
-	for _, d := range r.order {
-		if d.URL != "" {
-			frames = append(frames, d.Frame)
-		}
-	}
-	return frames
-}
-
-func origin(address string) string {
-	address = strings.TrimPrefix(address, "blob:")
-	_, end := etld.HostSpan(address)
-	if i := strings.IndexByte(address[end:], '/'); i >= 0 {
-		return address[:end+i]
-	}
-	return address
+	return r.shownIn(id)
 }

@@ -5,28 +5,23 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/runtime"
 
 	"pagelength/tools/browser"
 	"pagelength/tools/browser/cdp"
 	"pagelength/tools/lab/studydb"
 )
 
-// Timing says how long a visit lasts.
-type Timing struct {
-	// Navigation bounds the wait for DOMContentLoaded, and Dwell is the stay after it.
-	Navigation, Dwell time.Duration
-	// Quiet, unless zero, ends the stay once the page has loaded, has no request
-	// in flight, and has done nothing new for this long.
-	Quiet time.Duration
-}
-
-// PaperTiming is the paper's.
-var PaperTiming = Timing{Navigation: 30 * time.Second, Dwell: 30 * time.Second}
-
 // tick is how often a visit looks at the clock.
 const tick = 50 * time.Millisecond
+
+// errScript means that the user's script cannot run in any visit.
+var errScript = errors.New("the script of --script is not valid JavaScript")
 
 // visitError is a failure that is the visit's result and does not stop the crawl.
 type visitError struct{ kind, text string }
@@ -48,31 +43,35 @@ func netError(text string) *visitError {
 	return &visitError{kind, text}
 }
 
-// visit loads v.URL in b, fills in v, and closes b. It returns an error only if
-// ctx ended, and then v is of no use.
-func visit(ctx context.Context, b *browser.Browser, v *studydb.Visit, timing Timing) error {
-	r := newRecorder(b.Conn)
+// visit loads v.URL in b, fills in v, and closes b. If it returns an error, the
+// crawl must stop, and v is of no use.
+func (o *Options) visit(ctx context.Context, b *browser.Browser, v *studydb.Visit) error {
+	r := newRecorder(b.Conn, wrapScript(o.Script))
 	v.Started = time.Now()
-	err := r.watch(ctx, v.URL, timing)
+	err := r.watch(ctx, v.URL, o.limits())
 	v.Took = time.Since(v.Started)
-	if saving := r.saveCookies(ctx); err == nil && saving != nil {
-		err = &visitError{"close", saving.Error()}
+	if errors.Is(err, errScript) {
+		return err
+	}
+	v.Log.Screenshot = r.collect(ctx, o.Screenshots)
+	if err == nil {
+		err = r.saveCookies(ctx)
 	}
 	if ctx.Err() != nil {
-		b.Kill()
 		return context.Cause(ctx)
 	}
 	// A crash on the way out is worth a note, but the visit is whole.
 	if closing := b.Close(ctx); closing != nil {
 		v.Error = closing.Error()
+	} else if r.scriptError != "" {
+		v.Error = "the script failed: " + r.scriptError
 	}
-	if err == nil {
-		v.FinalURL, v.Frames = r.top.URL, r.finish()
-	} else if failure, ok := errors.AsType[*visitError](err); ok {
+	if failure, ok := errors.AsType[*visitError](err); ok {
 		v.ErrorKind, v.Error = failure.kind, failure.text
-	} else {
+	} else if err != nil {
 		v.ErrorKind, v.Error = "browser-crash", err.Error()
 	}
+	r.fill(v)
 	return nil
 }
 
@@ -80,33 +79,50 @@ func visit(ctx context.Context, b *browser.Browser, v *studydb.Visit, timing Tim
 // races with that write and now and then loses a visit's cookies, which would
 // understate tracking. The protocol has no flush, but a deletion ends with one.
 func (r *recorder) saveCookies(ctx context.Context) error {
-	if r.page == nil {
-		return nil
-	}
 	ctx, cancel := context.WithTimeout(ctx, browser.Scale(time.Minute))
 	defer cancel()
 	nothing := cdp.Params{"origin": "https://storagelab.invalid", "storageTypes": "cookies"}
-	return r.page.session.Call(ctx, "Storage.clearDataForOrigin", nothing, nil)
+	if err := r.tab.Call(ctx, "Storage.clearDataForOrigin", nothing, nil); err != nil {
+		return &visitError{"close", err.Error()}
+	}
+	return nil
 }
 
 // watch navigates the first tab and records until the visit is over.
 func (r *recorder) watch(ctx context.Context, address string, timing Timing) error {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
 	events := r.conn.Events()
 	defer events.Close()
 	r.conn.Browser().Send("Browser.setDownloadBehavior", cdp.Params{"behavior": "deny"})
 	autoAttach(r.conn.Browser(), "page", "shared_worker", "service_worker")
 
-	var (
-		navigating, dwelling bool
-		end                  = time.Now().Add(timing.Navigation)
-		lastEvent            time.Time
-		idle                 context.Context // ends when every target has run its tasks
-	)
-	for time.Now().Before(end) {
-		// Events from before the targets' answers are in the queue by now.
-		wasIdle := idle != nil && idle.Err() != nil
+	deadline := time.Now().Add(timing.Navigation)
+	if err := r.recordUntil(ctx, events, deadline, func() bool { return r.tab != nil }); err != nil {
+		return err
+	}
+	if r.tab != nil {
+		go navigate(ctx, r.tab.Session, address, r.script, fail)
+	}
+	if err := r.recordUntil(ctx, events, deadline, func() bool { return r.parsed }); err != nil {
+		return err
+	}
+	if !r.parsed {
+		return &visitError{"timeout", fmt.Sprintf("no DOMContentLoaded in %v", timing.Navigation)}
+	}
+	if err := r.recordUntil(ctx, events, time.Now().Add(timing.Dwell), r.quietFor(ctx, timing.Quiet)); err != nil {
+		return err
+	}
+	// Only the last document is judged: a bot check may answer 503 and then load the page.
+	if status := r.shownIn(r.tab.frameID).status; status >= http.StatusBadRequest {
+		return &visitError{"http", fmt.Sprintf("HTTP %d from %s", status, r.top.URL)}
+	}
+	return nil
+}
+
+// recordUntil handles events until done holds or the deadline has passed.
+func (r *recorder) recordUntil(ctx context.Context, events *cdp.Events, deadline time.Time, done func() bool) error {
+	for !done() && time.Now().Before(deadline) {
 		wait, cancel := context.WithTimeout(ctx, tick)
 		e, err := events.Next(wait)
 		cancel()
@@ -115,40 +131,29 @@ func (r *recorder) watch(ctx context.Context, address string, timing Timing) err
 			return context.Cause(ctx)
 		case err == nil:
 			r.handle(e)
-			lastEvent, idle = time.Now(), nil
 		case !errors.Is(err, context.DeadlineExceeded):
 			return err
-		case wasIdle:
-			return nil
-		case idle == nil && timing.Quiet > 0 && r.loaded && len(r.inFlight) == 0 && time.Since(lastEvent) >= timing.Quiet:
-			idle = r.whenIdle(ctx)
 		}
-		switch {
-		case r.rendererCrashed:
+		r.backlog = events.Pending()
+		if r.rendererCrashed {
 			return &visitError{"page-crash", "a renderer process died"}
-		case r.top != nil && r.top.status >= http.StatusBadRequest && r.parsed:
-			return &visitError{"http", fmt.Sprintf("HTTP %d from %s", r.top.status, r.top.URL)}
-		case r.page != nil && !navigating:
-			navigating = true
-			go navigate(ctx, r.page.session, address, stop)
-		case r.parsed && !dwelling:
-			dwelling, end = true, time.Now().Add(timing.Dwell)
 		}
-	}
-	if !dwelling {
-		return &visitError{"timeout", fmt.Sprintf("no DOMContentLoaded in %v", timing.Navigation)}
 	}
 	return nil
 }
 
-func navigate(ctx context.Context, tab *cdp.Session, address string, fail context.CancelCauseFunc) {
+func navigate(ctx context.Context, tab *cdp.Session, address, script string, fail context.CancelCauseFunc) {
 	// The first tab was never paused. Until its renderer has taken our set-up, a
 	// navigation can overtake that, and the page's first events are lost.
-	if tab.Call(ctx, "Page.getFrameTree", nil, nil) != nil {
+	compiled, err := cdp.Do(ctx, tab, runtime.CompileScript, runtime.CompileScriptParams{Expression: script})
+	if cdp.Gone(err) {
 		return // The event loop learns why.
 	}
-	var answer struct{ ErrorText string }
-	err := tab.Call(ctx, "Page.navigate", cdp.Params{"url": address}, &answer)
+	if thrown := compiled.ExceptionDetails; thrown != nil {
+		fail(fmt.Errorf("%w: line %d: %s", errScript, thrown.LineNumber+1, cdp.DescribeException(thrown)))
+		return
+	}
+	answer, err := cdp.Do(ctx, tab, page.Navigate, page.NavigateParams{URL: address})
 	if refusal, ok := errors.AsType[*cdp.Error](err); ok {
 		fail(&visitError{"not-a-page", refusal.Error()})
 	} else if answer.ErrorText != "" {
@@ -156,21 +161,49 @@ func navigate(ctx context.Context, tab *cdp.Session, address string, fail contex
 	}
 }
 
-// whenIdle asks every frame and worker for one turn of its event loop. A slow
-// or starved renderer is silent too, and must not pass for a quiet page.
-func (r *recorder) whenIdle(ctx context.Context) context.Context {
-	// setTimeout would show in the graph, and a sandboxed frame never runs it.
-	turn := cdp.Params{"expression": "0"}
+// quietFor returns the test of whether the page has been done for some time. With
+// no time, the test never holds.
+func (r *recorder) quietFor(ctx context.Context, quiet time.Duration) func() bool {
+	var answered context.Context
+	var drained bool
+	return func() bool {
+		switch {
+		case quiet == 0 || !r.loaded || time.Since(r.lastNews) < quiet || r.busy():
+			answered, drained = nil, false
+		case answered == nil:
+			answered = r.ping(ctx)
+		case drained:
+			return r.backlog == 0
+		case answered.Err() != nil:
+			// Events from before the answers may be in the queue, which is counted in the next round.
+			drained = true
+		}
+		return false
+	}
+}
+
+// busy reports whether a document that is still there waits for a request or runs the user's script.
+func (r *recorder) busy() bool {
+	waiting := func(q *request) bool { return q.inFlight && !q.document.gone() }
+	scripted := func(d *document) bool { return d.scriptsRunning > 0 && !d.gone() }
+	return slices.ContainsFunc(r.started, waiting) || slices.ContainsFunc(r.all, scripted)
+}
+
+// ping asks every frame and worker for one turn of its event loop, and returns a
+// context that ends when all have answered. A slow or starved renderer is silent
+// too, and must not pass for a quiet page.
+func (r *recorder) ping(ctx context.Context) context.Context {
 	var replies []*cdp.Reply
 	for _, t := range r.targets {
-		replies = append(replies, t.session.Send("Runtime.evaluate", turn))
+		// setTimeout would show in the graph, and a sandboxed frame never runs it.
+		replies = append(replies, cdp.Post(t.Session, runtime.Evaluate, runtime.EvaluateParams{Expression: "0"}))
 	}
-	idle, done := context.WithCancel(ctx)
+	answered, done := context.WithCancel(ctx)
 	go func() {
 		defer done()
 		for _, reply := range replies {
 			_ = reply.Wait(ctx, nil) // A target that has gone is idle.
 		}
 	}()
-	return idle
+	return answered
 }

@@ -65,7 +65,7 @@ func newDesk(db *studydb.DB, opts DeskOptions) (d *desk, err error) {
 	} else if len(d.picks) == 0 {
 		return nil, fmt.Errorf("%s has no pages to grade; run 'storagelab grade pick' first", db.Path)
 	}
-	if d.Control, err = chooseControl(d.Control, policyNames(d.Policies)); err != nil {
+	if d.Control, err = chooseControl(d.Control, studydb.Names(d.Policies)); err != nil {
 		return nil, err
 	}
 	if len(d.Policies) < 2 {
@@ -120,7 +120,7 @@ func (d *desk) state() (deskState, error) {
 	own := map[item]studydb.Grade{}
 	for _, g := range grades {
 		if g.Grader == d.Grader {
-			own[item{g.Pick, g.Policy}] = g
+			own[itemOf(g)] = g
 		}
 	}
 	d.mu.Lock()
@@ -129,7 +129,8 @@ func (d *desk) state() (deskState, error) {
 	for i, pick := range d.picks {
 		p := pickState{Pick: pick, ControlSeen: d.opened[view{i, controlCode}]}
 		for _, policy := range d.Policies {
-			if g, code := own[item{pick, policy.Name}], d.code(pick, policy.Name); code != controlCode {
+			g := own[itemOf(studydb.Grade{Pick: pick, Policy: policy.Name})]
+			if code := d.code(pick, policy.Name); code != controlCode {
 				p.Browsers = append(p.Browsers, viewState{code, g.Score > 0 || d.opened[view{i, code}], g.Score, g.Note})
 			}
 		}
@@ -162,7 +163,8 @@ func (d *desk) open(ctx context.Context, v view) error {
 }
 
 func (d *desk) showInBrowser(ctx context.Context, p studydb.Policy, page string) error {
-	b, err := browser.Launch(ctx, browser.Options{Binary: p.Browser, Flags: slices.Concat(d.Flags, p.Flags, []string{page}), Headful: true})
+	flags := slices.Concat(d.Flags, p.Flags, []string{page})
+	b, err := browser.Launch(ctx, browser.Options{Binary: p.Browser, Flags: flags, Headful: true})
 	if err != nil {
 		return err
 	}

@@ -1,12 +1,10 @@
 package grade
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -60,7 +58,8 @@ func findHeader(text string) (*header, error) {
 			return h, nil
 		}
 	}
-	return nil, errors.New("no header names the columns grader, page, policy and score; add one, with a row below it for each score")
+	return nil, errors.New("no header names the columns grader, page, policy and score; " +
+		"add one, with a row below it for each score")
 }
 
 func (h *header) has(name string) bool {
@@ -104,96 +103,14 @@ func foldName(name string) string {
 	return strings.TrimRight(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " ")), ".")
 }
 
-// Import stores the grades in a table, all or none, and returns their number.
-func Import(db *studydb.DB, path string) (int, error) {
-	text, err := sheet.ReadText(path)
-	if err != nil {
-		return 0, err
-	}
-	h, err := findHeader(text)
-	if err != nil {
-		return 0, fmt.Errorf("%s: %w", path, err)
-	}
-	complete, err := completer(db)
-	if err != nil {
-		return 0, err
-	}
-	var grades []studydb.Grade
-	type place struct{ line, score int }
-	earlier := map[studydb.Grade]place{}
-	for row, err := range sheet.Rows(text, h.separator) {
-		if err == nil && (row.Line <= h.Line || slices.Equal(row.Cells, h.Cells) || strings.HasPrefix(row.Cells[0], "# ")) {
-			continue
-		}
-		var g studydb.Grade
-		if err == nil {
-			g, err = h.grade(row)
-		}
-		if err == nil {
-			err = complete(&g)
-		}
-		if err != nil {
-			return 0, fmt.Errorf("%s:%d: %w", path, row.Line, err)
-		}
-		key := studydb.Grade{Grader: g.Grader, Pick: g.Pick, Policy: g.Policy}
-		if first, ok := earlier[key]; !ok {
-			earlier[key], grades = place{row.Line, g.Score}, append(grades, g)
-		} else if first.score != g.Score {
-			return 0, fmt.Errorf("%s:%d: line %d gives the same grader, page and policy another score; keep one", path, row.Line, first.line)
-		}
-	}
-	if len(grades) == 0 {
-		return 0, fmt.Errorf("%s has a header and no grades", path)
-	}
-	return len(grades), db.SaveGrades(grades...)
-}
-
-// completer returns a function that checks a grade's policy against the
-// study's, and supplies a missing frame from the picks.
-func completer(db *studydb.DB) (func(*studydb.Grade) error, error) {
-	policies, err := db.Policies()
-	if err != nil {
-		return nil, err
-	}
-	grades, err := db.Grades()
-	if err != nil {
-		return nil, err
-	}
-	names := policyNames(policies)
-	// Graders may have been served other policies than were crawled.
-	for _, g := range grades {
-		if len(names) > 0 && !slices.Contains(names, g.Policy) {
-			names = append(names, g.Policy)
-		}
-	}
-	picks, err := db.Picks()
-	return func(g *studydb.Grade) error {
-		if len(names) > 0 && !slices.Contains(names, g.Policy) {
-			return fmt.Errorf("the study has no policy %.40q; it has %s", g.Policy, strings.Join(names, ", "))
-		}
-		onPage := slices.DeleteFunc(slices.Clone(picks), func(p studydb.Pick) bool { return p.Page != g.Page })
-		if g.Frame == "" && len(onPage) > 1 {
-			return fmt.Errorf("%s was picked for %d frames; name one in a frame column", g.Page, len(onPage))
-		} else if len(onPage) == 1 {
-			g.Frame = cmp.Or(g.Frame, onPage[0].Frame)
-		}
-		return nil
-	}, err
-}
-
-func policyNames(policies []studydb.Policy) []string {
-	var names []string
-	for _, p := range policies {
-		names = append(names, p.Name)
-	}
-	return names
-}
-
 // Export writes grades as a table that Import reads.
 func Export(w io.Writer, grades []studydb.Grade) error {
 	rows := [][]string{{"grader", "page", "frame", "policy", "score", "note"}}
 	for _, g := range grades {
-		rows = append(rows, []string{sheet.Text(g.Grader), sheet.Text(g.Page), sheet.Text(g.Frame), sheet.Text(g.Policy), strconv.Itoa(g.Score), sheet.Text(g.Note)})
+		rows = append(rows, []string{
+			sheet.Text(g.Grader), sheet.Text(g.Page), sheet.Text(g.Frame), sheet.Text(g.Policy),
+			strconv.Itoa(g.Score), sheet.Text(g.Note),
+		})
 	}
 	return sheet.Write(w, rows)
 }

@@ -87,7 +87,7 @@ func TestImportAsPeopleSave(t *testing.T) {
 	for _, text := range []string{
 		exported.String(),
 		"grader,page,policy,score,note\nZoe\u0308,https://a.test/,blocking,3,=blank, no video",
-		"sep=;\r\nRound 1;;\r\n\r\nScore (1-3);Grader;Page URL;Policy;Notes\r\n3,0; Zo\xeb ;https://a.test/;Blocking;=blank, no video\r\n;;;;\r\n",
+		"sep=;\r\nRound 1;;\r\n\r\nScore (1-3);Grader;Page URL;Policy;Notes\r\n3,0; Zoë ;https://a.test/;Blocking;=blank, no video\r\n;;;;\r\n",
 	} {
 		if got, err := importText(t, text); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%q gave %v, %v", text, got, err)
@@ -104,6 +104,30 @@ func TestImportAsPeopleSave(t *testing.T) {
 		if got, err := importText(t, text); err == nil || !strings.Contains(err.Error(), cause) || len(got) > 0 {
 			t.Errorf("%q stored %v with the error %v, want %q", text, got, err, cause)
 		}
+	}
+}
+
+func TestTwoSpellingsAreOnePage(t *testing.T) {
+	db, path := newDB(t), filepath.Join(t.TempDir(), "grades.csv")
+	must(t, db.SetPicks([]studydb.Pick{{Page: "https://www.a.test/", Frame: "https://w.test/"}}))
+	const text = "grader,page,policy,score\nx,a.test,p,2\nx,HTTP://A.test/,p,2\ny,https://www.a.test/,p,2\n"
+	must(t, os.WriteFile(path, []byte(text), 0o666))
+	imported, err := Import(db, path)
+	must(t, err)
+	grades, _ := db.Grades()
+	r := Tally(grades)
+	if imported.Stored != 2 || len(imported.Notes) != 3 || r.Compared != 1 || fmt.Sprint(r.Breakage) != "[{p 1 1 0}]" {
+		t.Errorf("got %+v and %+v", imported, r)
+	}
+}
+
+func TestAPageWithTwoFramesCountsOnce(t *testing.T) {
+	r := Tally([]studydb.Grade{
+		{Grader: "x", Pick: studydb.Pick{Page: "https://a.test/", Frame: "one"}, Policy: "p", Score: 3},
+		{Grader: "x", Pick: studydb.Pick{Page: "https://a.test/", Frame: "two"}, Policy: "p", Score: 1},
+	})
+	if got := fmt.Sprint(r.Breakage); got != "[{p 1 1 1}]" {
+		t.Error(got)
 	}
 }
 
@@ -136,7 +160,7 @@ func TestPickRanksByHarmonicMean(t *testing.T) {
 	chosen, err := Pick(t.Context(), db, opts)
 	must(t, err)
 	picks, _ := db.Picks()
-	if len(chosen) != 2 || chosen[0].Frame != "https://even.test/" || chosen[1].Frame != "https://wide.test/" || len(picks) != 4+5 {
+	if len(chosen) != 2 || chosen[0].Frame != "https://even.test/" || chosen[1].Frame != "https://wide.test/" || len(picks) != 4+5 || picks[4].Page < "https://s4" {
 		t.Errorf("chose %v", chosen)
 	}
 }

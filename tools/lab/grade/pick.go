@@ -49,6 +49,7 @@ func (c Candidate) harmonicMean() float64 {
 
 // Pick chooses the widely embedded frames that use many cookies, one for each
 // eTLD+1, and random pages for each, and stores them as the pages to grade.
+// A grader scores a whole page, so none is picked twice.
 func Pick(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Candidate, error) {
 	if opts.Frames < 1 || opts.Pages < 1 {
 		return nil, errors.New("the numbers of frames and pages must be above 0")
@@ -63,16 +64,20 @@ func Pick(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Candidate, e
 	random := rand.New(rand.NewPCG(opts.Seed, 0))
 	var chosen []Candidate
 	var picks []studydb.Pick
-	sites := map[string]bool{}
+	sites, taken := map[string]bool{}, map[string]bool{}
 	for _, c := range candidates {
-		if site := etld.OfURL(c.Frame); !sites[site] && len(chosen) < opts.Frames {
-			sites[site] = true
-			random.Shuffle(len(c.Pages), func(i, j int) { c.Pages[i], c.Pages[j] = c.Pages[j], c.Pages[i] })
-			c.Pages = c.Pages[:min(len(c.Pages), opts.Pages)]
-			chosen = append(chosen, c)
-			for _, page := range c.Pages {
-				picks = append(picks, studydb.Pick{Page: page, Frame: c.Frame})
-			}
+		c.Pages = slices.DeleteFunc(c.Pages, func(page string) bool { return taken[page] })
+		site := etld.OfURL(c.Frame)
+		if sites[site] || len(c.Pages) == 0 || len(chosen) == opts.Frames {
+			continue
+		}
+		sites[site] = true
+		random.Shuffle(len(c.Pages), func(i, j int) { c.Pages[i], c.Pages[j] = c.Pages[j], c.Pages[i] })
+		c.Pages = c.Pages[:min(len(c.Pages), opts.Pages)]
+		chosen = append(chosen, c)
+		for _, page := range c.Pages {
+			taken[page] = true
+			picks = append(picks, studydb.Pick{Page: page, Frame: c.Frame})
 		}
 	}
 	if len(chosen) == 0 {
@@ -95,11 +100,13 @@ func findCandidates(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Ca
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", db.Path, err)
 	}
-	snapshot.Visits = slices.DeleteFunc(snapshot.Visits, func(v studydb.Visit) bool { return policyOf[v.Profile] != control })
+	snapshot.Visits = slices.DeleteFunc(snapshot.Visits, func(v studydb.Visit) bool {
+		return policyOf[v.Profile] != control
+	})
 	embedders, cookies := map[string]map[string]bool{}, map[studydb.Cookie]bool{}
 	err = snapshot.Scan(ctx, func(v studydb.Visit) error {
-		top := etld.OfURL(v.FinalURL)
 		for _, f := range v.Frames {
+			top := etld.OfURL(f.Page)
 			for _, c := range slices.Concat(f.Set, f.Sent) {
 				if c.Site != top {
 					cookies[c] = true
@@ -107,7 +114,7 @@ func findCandidates(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Ca
 			}
 			// An imported frame's type is not known.
 			active := f.MIME == "" || strings.Contains(f.MIME, "html") || strings.Contains(f.MIME, "script")
-			if active && f.IsThirdParty(top) && !opts.Filter.Matches(f.URL, v.FinalURL) {
+			if active && f.IsThirdParty() && !opts.Filter.Matches(f.URL, f.Page) {
 				if embedders[f.URL] == nil {
 					embedders[f.URL] = map[string]bool{}
 				}
@@ -122,7 +129,9 @@ func findCandidates(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Ca
 	}
 	var candidates []Candidate
 	for frame, pages := range embedders {
-		candidates = append(candidates, Candidate{frame, len(pages), cookiesOf[etld.OfURL(frame)], slices.Sorted(maps.Keys(pages))})
+		candidates = append(candidates, Candidate{
+			Frame: frame, Embedders: len(pages), Cookies: cookiesOf[etld.OfURL(frame)], Pages: slices.Sorted(maps.Keys(pages)),
+		})
 	}
 	return candidates, err
 }

@@ -7,11 +7,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"net"
 	"net/http"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"pagelength/tools/browser"
@@ -30,8 +29,9 @@ func Serve(ctx context.Context, db *studydb.DB, port int, opts DeskOptions, read
 		return err
 	}
 	for _, p := range d.Policies {
-		if _, err := browser.Resolve(p.Browser); err != nil || strings.Contains(filepath.Base(p.Browser), "headless") {
-			return fmt.Errorf("policy %s has no browser here that shows a window (%q); name a desktop browser with --browser or --policy", p.Name, p.Browser)
+		if _, err := browser.Resolve(p.Browser); err != nil || crawl.IsShell(p.Browser) {
+			return fmt.Errorf("policy %s has no browser here that shows a window (%q); "+
+				"name a desktop browser with --browser or --policy", p.Name, p.Browser)
 		}
 	}
 	if err := crawl.CheckSwitch(ctx, d.Policies, d.Flags); err != nil {
@@ -70,23 +70,28 @@ type action struct {
 	Note  string `json:"note"`
 }
 
+// act does what a posted body asks, and returns the state after it.
+func (d *desk) act(ctx context.Context, body io.Reader, do func(context.Context, action) error) (deskState, error) {
+	var a action
+	err := json.NewDecoder(body).Decode(&a)
+	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return deskState{}, errors.New("the note is too long")
+	}
+	if err != nil {
+		return deskState{}, err
+	}
+	if err := do(ctx, a); err != nil {
+		return deskState{}, err
+	}
+	return d.state()
+}
+
 func (d *desk) handler() http.Handler {
 	const maxBody = 64 << 10
 	// Every answer is the whole state.
 	answer := func(do func(context.Context, action) error) http.HandlerFunc {
 		return func(w http.ResponseWriter, r *http.Request) {
-			var a action
-			var state deskState
-			err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBody)).Decode(&a)
-			if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
-				err = errors.New("the note is too long")
-			}
-			if err == nil {
-				err = do(r.Context(), a)
-			}
-			if err == nil {
-				state, err = d.state()
-			}
+			state, err := d.act(r.Context(), http.MaxBytesReader(w, r.Body, maxBody), do)
 			if err != nil {
 				http.Error(w, err.Error(), http.StatusBadRequest)
 				return

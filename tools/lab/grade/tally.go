@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pagelength/tools/lab/pageurl"
 	"pagelength/tools/lab/studydb"
 )
 
@@ -35,47 +36,60 @@ type Breakage struct {
 // Percent returns the share of pages that are broken.
 func (b Breakage) Percent() float64 { return 100 * float64(b.Broken) / float64(b.Pages) }
 
-type item struct {
-	studydb.Pick
-	policy string
-}
+// item is what a grader scores: a whole page, however it is spelt, under one policy.
+type item struct{ page, policy string }
 
-// Tally computes the results of all grades.
+func itemOf(g studydb.Grade) item { return item{pageurl.Key(g.Page), g.Policy} }
+
+// Tally computes the results of all grades. If a grader scored a page once for
+// each of several frames, the worst score stands for the page.
 func Tally(grades []studydb.Grade) Results {
-	scores, worst := map[string]map[item]int{}, map[string]map[studydb.Pick]int{}
-	scorers := map[item]int{}
+	scores, worst := map[string]map[item]int{}, map[item]int{}
 	for _, g := range grades {
-		scorers[item{g.Pick, g.Policy}]++
 		if scores[g.Grader] == nil {
 			scores[g.Grader] = map[item]int{}
 		}
-		if worst[g.Policy] == nil {
-			worst[g.Policy] = map[studydb.Pick]int{}
-		}
-		scores[g.Grader][item{g.Pick, g.Policy}] = g.Score
-		worst[g.Policy][g.Pick] = max(worst[g.Policy][g.Pick], g.Score)
+		it := itemOf(g)
+		scores[g.Grader][it] = max(scores[g.Grader][it], g.Score)
+		worst[it] = max(worst[it], g.Score)
 	}
-	r := Results{Graders: append([]string{}, slices.Sorted(maps.Keys(scores))...), Breakage: []Breakage{}}
-	for _, policy := range slices.Sorted(maps.Keys(worst)) {
-		var byScore [4]int
-		for _, score := range worst[policy] {
-			byScore[score]++
-		}
-		r.Breakage = append(r.Breakage, Breakage{policy, len(worst[policy]), byScore[2] + byScore[3], byScore[3]})
-	}
-	for _, n := range scorers {
-		if n == 1 {
+	r := Results{Graders: append([]string{}, slices.Sorted(maps.Keys(scores))...), Breakage: breakage(worst)}
+	for it := range worst {
+		scorers := slices.DeleteFunc(slices.Clone(r.Graders), func(name string) bool { return scores[name][it] == 0 })
+		if len(scorers) == 1 {
 			r.Unpaired++
 		}
 	}
+	r.addAgreement(scores)
+	return r
+}
+
+func breakage(worst map[item]int) []Breakage {
+	byPolicy := map[string][4]int{}
+	for it, score := range worst {
+		counts := byPolicy[it.policy]
+		counts[score]++
+		byPolicy[it.policy] = counts
+	}
+	table := []Breakage{}
+	for _, policy := range slices.Sorted(maps.Keys(byPolicy)) {
+		n := byPolicy[policy]
+		table = append(table, Breakage{Policy: policy, Pages: n[1] + n[2] + n[3], Broken: n[2] + n[3], Unusable: n[3]})
+	}
+	return table
+}
+
+func (r *Results) addAgreement(scores map[string]map[item]int) {
 	var agreed, kappas int
 	var kappaSum float64
 	for i, first := range r.Graders {
 		for _, second := range r.Graders[:i] {
 			n, equal, byChance := compare(scores[first], scores[second])
-			r.Compared, agreed = r.Compared+n, agreed+equal
+			r.Compared += n
+			agreed += equal
 			if byChance < n*n {
-				kappas, kappaSum = kappas+1, kappaSum+float64(equal*n-byChance)/float64(n*n-byChance)
+				kappas++
+				kappaSum += float64(equal*n-byChance) / float64(n*n-byChance)
 			}
 		}
 	}
@@ -85,7 +99,6 @@ func Tally(grades []studydb.Grade) Results {
 	if kappas > 0 {
 		r.Kappa = new(kappaSum / float64(kappas))
 	}
-	return r
 }
 
 // compare counts the items that two graders share and those that they scored
@@ -117,9 +130,10 @@ func (r Results) Summary() string {
 	if r.Kappa != nil {
 		kappa = fmt.Sprintf("%.2f", *r.Kappa)
 	}
-	text := fmt.Sprintf("Agreement is %.2f%% over %d pairs of scores; Cohen's kappa is %s.", 100**r.Agreement, r.Compared, kappa)
+	text := fmt.Sprintf("Agreement is %.2f%% over %d pairs of scores; Cohen's kappa is %s.",
+		100**r.Agreement, r.Compared, kappa)
 	if r.Unpaired > 0 {
-		text += fmt.Sprintf(" %d scores have no second grader for the same page, frame and policy.", r.Unpaired)
+		text += fmt.Sprintf(" %d scores have no second grader for the same page and policy.", r.Unpaired)
 	}
 	return text
 }

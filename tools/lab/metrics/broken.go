@@ -23,6 +23,8 @@ type Broken struct {
 	// Added is the reverse.
 	Missing []Action `json:"missing"`
 	Added   []Action `json:"added"`
+
+	firstVisit int
 }
 
 // Action is an edge, and the number of loads in which it went missing or was added.
@@ -42,7 +44,8 @@ type changeKey struct {
 }
 
 type change struct {
-	page           string
+	// firstVisit is that of the first load in which the frame changed.
+	firstVisit     int
 	notLoaded      int
 	missing, added map[studydb.EdgeID]int
 }
@@ -62,24 +65,23 @@ func agreed(p *Policy, sets []edgeSet) (all, some edgeSet, loaded int) {
 
 // noteChanges keeps the differences on which a policy's profiles agree, which
 // leaves out most of a page's own noise.
-func (a *analysis) noteChanges(l *load, frame string, sets []edgeSet) {
+func (a *analysis) noteChanges(l *load, frame string, sets []edgeSet, paired bool) {
 	baseline := &a.policies[a.baseline]
 	always, ever, loaded := agreed(baseline, sets)
 	if loaded < len(baseline.members) {
 		return
 	}
-	paired := !slices.ContainsFunc(sets, func(s edgeSet) bool { return s == nil })
 	for i := range a.policies {
 		p := &a.policies[i]
 		all, some, loaded := agreed(p, sets)
-		absent := loaded == 0 && !slices.ContainsFunc(p.members, func(profile int) bool { return !l.complete[profile] })
+		absent := loaded == 0
 		missing, added := difference(always, some), difference(all, ever)
 		if !absent && (!paired || len(missing)+len(added) == 0) {
 			continue
 		}
 		c := a.changes[changeKey{i, frame}]
 		if c == nil {
-			c = &change{page: l.page, missing: map[studydb.EdgeID]int{}, added: map[studydb.EdgeID]int{}}
+			c = &change{firstVisit: l.firstVisit, missing: map[studydb.EdgeID]int{}, added: map[studydb.EdgeID]int{}}
 			a.changes[changeKey{i, frame}] = c
 		}
 		if absent {
@@ -94,8 +96,14 @@ func (a *analysis) noteChanges(l *load, frame string, sets []edgeSet) {
 	}
 }
 
-// broken ranks each policy's frames by their drop, with one unchanged load
-// added so that a frame seen once ranks below one that always breaks.
+// byWeight ranks frames by their drop, with one unchanged load added so that a
+// frame seen once ranks below one that always breaks.
+func byWeight(x, y Broken) int {
+	weight := func(b Broken) float64 { return b.Drop * float64(b.Loads) / float64(b.Loads+1) }
+	return cmp.Or(cmp.Compare(weight(y), weight(x)), cmp.Compare(x.Frame, y.Frame))
+}
+
+// broken lists each policy's most changed frames.
 func (a *analysis) broken() []Broken {
 	byFrame := map[string][]*instance{}
 	for i := range a.instances {
@@ -104,26 +112,17 @@ func (a *analysis) broken() []Broken {
 	ranked := make([][]Broken, len(a.policies))
 	for key, c := range a.changes {
 		p, instances := &a.policies[key.policy], byFrame[key.frame]
-		drop := float64(c.notLoaded)
-		for _, in := range instances {
-			noise, ok := in.mean(a.scored(&a.policies[a.baseline]), a.Types)
-			if !ok {
-				noise = 1
-			}
-			if score, ok := in.mean(p.members, a.Types); ok {
-				drop += noise - score
-			}
-		}
+		drop := float64(c.notLoaded) + a.summedDrop(p, instances)
 		if loads := len(instances) + c.notLoaded; drop > 0 {
 			ranked[key.policy] = append(ranked[key.policy], Broken{
-				Policy: p.Name, Frame: key.frame, Page: c.page, Loads: loads, NotLoaded: c.notLoaded, Drop: drop / float64(loads),
+				Policy: p.Name, Frame: key.frame, Page: a.snapshot.Visits[c.firstVisit].URL, firstVisit: c.firstVisit,
+				Loads: loads, NotLoaded: c.notLoaded, Drop: drop / float64(loads),
 			})
 		}
 	}
-	weight := func(b Broken) float64 { return b.Drop * float64(b.Loads) / float64(b.Loads+1) }
 	all := []Broken{}
 	for policy, list := range ranked {
-		slices.SortFunc(list, func(x, y Broken) int { return cmp.Or(cmp.Compare(weight(y), weight(x)), cmp.Compare(x.Frame, y.Frame)) })
+		slices.SortFunc(list, byWeight)
 		for _, b := range list[:min(len(list), maxBroken)] {
 			c := a.changes[changeKey{policy, b.Frame}]
 			b.Missing, b.Added = a.actions(c.missing), a.actions(c.added)
@@ -133,12 +132,26 @@ func (a *analysis) broken() []Broken {
 	return all
 }
 
+// summedDrop adds up how far a policy's scores lie below the baseline's noise.
+func (a *analysis) summedDrop(p *Policy, instances []*instance) (drop float64) {
+	for _, in := range instances {
+		noise, ok := in.mean(a.scored(&a.policies[a.baseline]), a.Types)
+		if !ok {
+			noise = 1
+		}
+		if score, ok := in.mean(p.members, a.Types); ok {
+			drop += noise - score
+		}
+	}
+	return drop
+}
+
 // actions lists the commonest edges: first those that the score counts, then
 // others, which often say best what a user would miss.
 func (a *analysis) actions(counts map[studydb.EdgeID]int) []Action {
 	var counted, others []Action
 	for id, loads := range counts {
-		if e := a.edges[id]; a.Types.Has(e.Types()) {
+		if e := a.snapshot.Edges[id]; a.Types.Has(e.Types()) {
 			counted = append(counted, Action{e.String(), loads})
 		} else {
 			others = append(others, Action{e.String(), loads})

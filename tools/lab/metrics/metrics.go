@@ -23,11 +23,13 @@ type Options struct {
 	// one that the subset search sets against it. They default to permissive and
 	// blocking, or else to the first policy and the one that scores lowest.
 	Baseline, Contrast string
+	// BlockingBaseline accepts a baseline that blocks third-party cookies.
+	BlockingBaseline bool
 	// Types are the node types that count. Zero means those that the search finds.
 	Types behaviour.Types
-	// MinLength is the shortest cookie value that may identify.
+	// MinLength is the shortest value that may identify.
 	MinLength int
-	// PassesOnly counts a cookie as lasting only if it returns in another pass.
+	// PassesOnly counts cookies as the authors' code does: see rule.asAuthors.
 	PassesOnly bool
 	// Sample is the number of frame instances that the search uses; zero means all.
 	Sample int
@@ -38,80 +40,24 @@ type Options struct {
 
 // Defaults returns the paper's choices, with an empty filter.
 func Defaults() Options {
-	return Options{Filter: &adfilter.List{}, Types: behaviour.PaperTypes, MinLength: 8, Sample: 100, Resamples: 1000, Seed: 1}
+	return Options{
+		Filter: &adfilter.List{}, Types: behaviour.PaperTypes, MinLength: 8, Sample: 100, Resamples: 1000, Seed: 1,
+	}
 }
 
-// Result is a whole analysis.
-type Result struct {
-	// Synthetic says that the crawl was of the generated web.
-	Synthetic bool     `json:"synthetic"`
-	Settings  Settings `json:"settings"`
-	Policies  []Policy `json:"policies"`
-	Counts    Counts   `json:"counts"`
-	// Privacy follows the paper and counts requests of third-party frames that
-	// are not ads. PrivacyAll counts every request to a third party.
-	Privacy    []Privacy `json:"privacy"`
-	PrivacyAll []Privacy `json:"privacy_all"`
-	// Compatibility uses the chosen node types, and CompatibilityAll all eleven.
-	Compatibility    Compatibility `json:"compatibility"`
-	CompatibilityAll Compatibility `json:"compatibility_all"`
-	// Search is nil unless the baseline has two profiles and there is another policy.
-	Search *Search  `json:"search"`
-	Broken []Broken `json:"broken"`
-	// Notes say what the data cannot support.
-	Notes []string `json:"notes"`
-	// Instances holds every score behind Compatibility.
-	Instances []Instance `json:"-"`
-}
-
-// Settings repeats the options as they were used.
-type Settings struct {
-	Baseline string `json:"baseline"`
-	// Reference is the baseline's profile that all others are scored against.
-	Reference   string `json:"reference"`
-	FilterRules int    `json:"filter_rules"`
-	MinLength   int    `json:"min_length"`
-	PassesOnly  bool   `json:"passes_only"`
-	Resamples   int    `json:"resamples"`
-	Seed        uint64 `json:"seed"`
-}
-
-// Policy says how a policy was crawled.
-type Policy struct {
-	studydb.Policy
-	Version  string   `json:"version"`
-	Profiles []string `json:"profiles"`
-	Visits   int      `json:"visits"`
-	// Failed visits are counted by kind in Errors, and in no metric.
-	Failed int            `json:"failed"`
-	Errors map[string]int `json:"errors"`
-
-	members []int // indexes of its profiles
-}
-
-// Counts give the size of a study.
-type Counts struct {
-	Sites            int `json:"sites"`
-	Visits           int `json:"visits"`
-	Frames           int `json:"frames"`
-	ThirdPartyFrames int `json:"third_party_frames"`
-	AdFrames         int `json:"ad_frames"`
-	// Instances are the third-party frames, less ads, that every profile loaded
-	// on one page in one pass.
-	Instances int `json:"instances"`
-}
-
-// analysis is the state of one Analyze. Profiles, policies and sites go by index.
+// analysis is the state of one Analyze. Profiles, policies, visits and sites go by index.
 type analysis struct {
 	Options
 	result   *Result
-	edges    []behaviour.Edge
+	snapshot *studydb.Snapshot
 	profiles []studydb.Profile
 	index    map[int64]int // of a profile, by its ID
 	policies []Policy
 	baseline int
+	// unlogged counts the complete visits without a request log.
+	unlogged int
 
-	// sites numbers the top-level sites, which the bootstrap draws.
+	// sites numbers the top-level sites of the compared loads, which the bootstrap draws.
 	sites     names
 	parties   names
 	flows     []flow
@@ -126,21 +72,21 @@ type names struct {
 }
 
 func (n *names) number(name string) int32 {
-	i, ok := n.index[name]
-	if !ok {
-		if n.index == nil {
-			n.index = map[string]int32{}
-		}
-		i = int32(len(n.list))
-		n.index[name], n.list = i, append(n.list, name)
+	if i, ok := n.index[name]; ok {
+		return i
 	}
-	return i
+	if n.index == nil {
+		n.index = map[string]int32{}
+	}
+	n.index[name] = int32(len(n.list))
+	n.list = append(n.list, name)
+	return n.index[name]
 }
 
 // Analyze reads a study. The result depends only on the visits and the options.
 func Analyze(ctx context.Context, db *studydb.DB, opts Options) (*Result, error) {
 	if opts.MinLength < 1 || opts.Sample < 0 || opts.Resamples < 0 || opts.Resamples > 1e6 {
-		return nil, errors.New("the minimum length must be above 0, the sample not below 0, and resamples from 0 to 1000000")
+		return nil, errors.New("--min-length must be above 0, --sample not below 0, and --resamples from 0 to 1000000")
 	}
 	snapshot, err := db.Snapshot()
 	if err != nil {
@@ -150,54 +96,44 @@ func Analyze(ctx context.Context, db *studydb.DB, opts Options) (*Result, error)
 	if err != nil {
 		return nil, err
 	}
-	a := &analysis{Options: opts, edges: snapshot.Edges, changes: map[changeKey]*change{}}
+	a := &analysis{Options: opts, snapshot: snapshot, index: map[int64]int{}, changes: map[changeKey]*change{}}
 	a.result = &Result{Synthetic: synthetic != "", Notes: []string{}}
-	if err := a.arrange(db, snapshot); err != nil {
+	if err := a.arrange(db); err != nil {
 		return nil, err
 	}
-	var current *load
-	err = snapshot.Scan(ctx, func(v studydb.Visit) error {
-		if current == nil || current.page != v.URL || current.pass != v.Pass {
-			a.pair(current)
-			current = newLoad(v, len(a.profiles))
-		}
-		a.read(v, current)
-		return nil
-	})
-	if err != nil {
+	if err := a.readLoads(ctx); err != nil {
 		return nil, err
 	}
-	a.pair(current)
-	a.conclude()
+	if err := a.checkBaseline(); err != nil {
+		return nil, err
+	}
+	if err := a.conclude(); err != nil {
+		return nil, err
+	}
 	return a.result, nil
 }
 
 // arrange keeps the profiles that have visits, and finds the baseline.
-func (a *analysis) arrange(db *studydb.DB, snapshot *studydb.Snapshot) error {
+func (a *analysis) arrange(db *studydb.DB) error {
 	policies, err := db.Policies()
 	if err != nil {
 		return err
 	}
 	used := map[int64]bool{}
-	for _, v := range snapshot.Visits {
+	for _, v := range a.snapshot.Visits {
 		used[v.Profile] = true
 	}
-	a.index = map[int64]int{}
 	var known []string
 	for _, policy := range policies {
 		p := Policy{Policy: policy, Errors: map[string]int{}}
-		for _, profile := range snapshot.Profiles {
+		for _, profile := range a.snapshot.Profiles {
 			if profile.Policy == p.Name && used[profile.ID] {
-				a.index[profile.ID] = len(a.profiles)
-				p.members, p.Profiles = append(p.members, len(a.profiles)), append(p.Profiles, profile.Name())
-				if !strings.Contains(p.Version, profile.Version) {
-					p.Version = strings.TrimPrefix(p.Version+", "+profile.Version, ", ")
-				}
-				a.profiles = append(a.profiles, profile)
+				a.addProfile(&p, profile)
 			}
 		}
 		if len(p.members) > 0 {
-			a.policies, known = append(a.policies, p), append(known, p.Name)
+			a.policies = append(a.policies, p)
+			known = append(known, p.Name)
 		}
 	}
 	if len(known) == 0 {
@@ -218,6 +154,16 @@ func (a *analysis) arrange(db *studydb.DB, snapshot *studydb.Snapshot) error {
 	return nil
 }
 
+func (a *analysis) addProfile(p *Policy, profile studydb.Profile) {
+	a.index[profile.ID] = len(a.profiles)
+	p.members = append(p.members, len(a.profiles))
+	p.Profiles = append(p.Profiles, profile.Name())
+	a.profiles = append(a.profiles, profile)
+	if !strings.Contains(p.Version, profile.Version) {
+		p.Version = strings.TrimPrefix(p.Version+", "+profile.Version, ", ")
+	}
+}
+
 func (a *analysis) policy(name string) *Policy {
 	if i := slices.IndexFunc(a.policies, func(p Policy) bool { return p.Name == name }); i >= 0 {
 		return &a.policies[i]
@@ -225,73 +171,113 @@ func (a *analysis) policy(name string) *Policy {
 	return nil
 }
 
-// read counts a visit, notes its cookie flows, and adds its frames to l.
-func (a *analysis) read(v studydb.Visit, l *load) {
+// reference returns the profile that the others are scored against.
+func (a *analysis) reference() int { return a.policies[a.baseline].members[0] }
+
+// readLoads reads all visits, a page and a pass at a time.
+func (a *analysis) readLoads(ctx context.Context) error {
+	sameLoad := func(x, y studydb.Visit) bool { return x.URL == y.URL && x.Pass == y.Pass }
+	sites := map[string]bool{}
+	first := 0
+	for visits := range runs(a.snapshot.Visits, sameLoad) {
+		if err := context.Cause(ctx); err != nil {
+			return err
+		}
+		l := &load{page: visits[0].URL, pass: visits[0].Pass, firstVisit: first}
+		l.compared = len(visits) == len(a.profiles) && !slices.ContainsFunc(visits, func(v studydb.Visit) bool {
+			return !v.Complete()
+		})
+		for i, v := range visits {
+			if err := a.readVisit(v, first+i, l); err != nil {
+				return err
+			}
+			sites[etld.OfURL(v.FinalURL)] = true
+		}
+		first += len(visits)
+		a.result.Counts.Loads++
+		if l.compared {
+			a.result.Counts.ComparedLoads++
+			a.pair(l)
+		}
+	}
+	delete(sites, "")
+	a.result.Counts.Sites = len(sites)
+	return nil
+}
+
+// readVisit counts a visit, notes its flows, and adds its frames to l.
+func (a *analysis) readVisit(v studydb.Visit, number int, l *load) error {
 	profile, counts := a.index[v.Profile], &a.result.Counts
 	policy := a.policy(a.profiles[profile].Policy)
 	policy.Visits++
 	counts.Visits++
-	if v.ErrorKind != "" {
+	if !v.Complete() {
 		policy.Failed++
 		policy.Errors[v.ErrorKind]++
-		return
+		return nil
 	}
-	top := etld.OfURL(v.FinalURL)
-	site := a.sites.number(top)
-	if l.complete[profile] = true; profile == a.reference() {
-		l.site = site
+	if !v.Logged {
+		a.unlogged++
+	}
+	if l.compared && profile == a.reference() {
+		l.site = a.sites.number(etld.OfURL(v.FinalURL))
+	}
+	if err := a.snapshot.ReadFrames(&v); err != nil {
+		return err
 	}
 	for _, f := range v.Frames {
-		counts.Frames++
-		counted := f.IsThirdParty(top)
+		counted := a.countFrame(f)
 		if counted {
-			counts.ThirdPartyFrames++
-			if a.Filter.Matches(f.URL, v.FinalURL) {
-				counts.AdFrames++
-				counted = false
-			}
+			l.frames = append(l.frames, loadedFrame{profile, f.URL, f.EdgeIDs})
 		}
-		if counted {
-			l.add(profile, f)
-		}
-		a.noteFlows(f.Sent, flow{
-			profile: int32(profile), site: site, visit: int32(counts.Visits), pass: int32(v.Pass), inCountedFrame: counted,
-		})
+		where := flow{profile: int32(profile), visit: int32(number), inCountedFrame: counted}
+		a.noteFlows(f, where, l.compared)
 	}
+	return nil
 }
 
-// reference returns the profile that the others are scored against.
-func (a *analysis) reference() int { return a.policies[a.baseline].members[0] }
+// countFrame reports whether the paper counts f: a third party's frame that is no ad.
+func (a *analysis) countFrame(f studydb.Frame) bool {
+	counts := &a.result.Counts
+	counts.Frames++
+	if !f.IsThirdParty() {
+		return false
+	}
+	counts.ThirdPartyFrames++
+	if a.Filter.Matches(f.URL, f.Page) {
+		counts.AdFrames++
+		return false
+	}
+	return true
+}
 
-func (a *analysis) conclude() {
+func (a *analysis) conclude() error {
 	r := a.result
-	r.Policies, r.Counts.Sites, r.Counts.Instances = a.policies, len(a.sites.list), len(a.instances)
+	r.Policies = a.policies
+	r.Counts.Instances = len(a.instances)
 	r.Settings = Settings{
 		Baseline: a.Baseline, Reference: a.profiles[a.reference()].Name(), FilterRules: a.Filter.Rules,
-		MinLength: a.MinLength, PassesOnly: a.PassesOnly, Resamples: a.Resamples, Seed: a.Seed,
+		MinLength: a.MinLength, PassesOnly: a.PassesOnly, Resamples: a.Resamples, Seed: a.Seed, Crawl: []string{},
 	}
-	r.Privacy, r.PrivacyAll = a.privacy()
+	for _, p := range a.profiles {
+		if p.Settings != "" && !slices.Contains(r.Settings.Crawl, p.Settings) {
+			r.Settings.Crawl = append(r.Settings.Crawl, p.Settings)
+		}
+	}
+	if err := a.concludePrivacy(); err != nil {
+		return err
+	}
 	r.CompatibilityAll = a.compatibility(behaviour.AllTypes)
 	r.Search = a.search(r.CompatibilityAll)
 	if a.Types == 0 && r.Search != nil {
 		a.Types = r.Search.Best[0].set
 	} else if a.Types == 0 {
 		a.Types = behaviour.PaperTypes
-		r.Notes = append(r.Notes, "The search could not run, so the paper's node types are used.")
+		a.note(true, "The search could not run, so the paper's node types are used.")
 	}
-	r.Compatibility, r.Broken, r.Instances = a.compatibility(a.Types), a.broken(), a.listInstances()
-
-	note := func(when bool, text string) {
-		if when {
-			r.Notes = append(r.Notes, text)
-		}
-	}
-	note(a.Filter.Rules == 0, "No filter list was given, so ad frames count. The paper leaves out those that EasyList matches.")
-	note(a.Filter.Unsupported > 0, fmt.Sprintf("%d filter rules use syntax that is not supported, and were left out.", a.Filter.Unsupported))
-	note(len(a.profiles) < 2, "With one profile, every long cookie value counts as identifying.")
-	note(len(a.policies[a.baseline].members) < 2, "The baseline has one profile, so there is no noise baseline and no subset search.")
-	note(len(a.instances) == 0, "No third-party frame was loaded by every profile, so compatibility is undefined.")
-	perProfile := func(p Policy) int { return p.Visits / len(p.members) }
-	note(slices.ContainsFunc(a.policies, func(p Policy) bool { return perProfile(p) != perProfile(a.policies[0]) }),
-		"The policies have unequal numbers of visits, so their trackability totals are not comparable. Is the crawl finished?")
+	r.Compatibility = a.compatibility(a.Types)
+	r.Instances = a.listInstances()
+	r.Broken = a.broken()
+	a.noteLimits()
+	return a.exhibit()
 }

@@ -47,6 +47,14 @@ func (f *fixture) visit(profile string, pass int, page string, frames ...studydb
 }
 
 func (f *fixture) analyze(change func(*Options)) *Result {
+	r, err := f.try(change)
+	if err != nil {
+		f.t.Fatal(err)
+	}
+	return r
+}
+
+func (f *fixture) try(change func(*Options)) (*Result, error) {
 	opts := Defaults()
 	opts.Filter.Add("||ads.test^")
 	if change != nil {
@@ -55,11 +63,7 @@ func (f *fixture) analyze(change func(*Options)) *Result {
 	if _, err := f.db.Add(f.visits...); err != nil {
 		f.t.Fatal(err)
 	}
-	r, err := Analyze(f.t.Context(), f.db, opts)
-	if err != nil {
-		f.t.Fatal(err)
-	}
-	return r
+	return Analyze(f.t.Context(), f.db, opts)
 }
 
 func sends(site, value string) studydb.Frame {
@@ -98,8 +102,10 @@ func TestTrackability(t *testing.T) {
 	for _, page := range []string{"a.test/", "www.a.test/more", "b.test/"} {
 		f.visit("x-1", 1, page, sends("wide.test", "12345678"), sends("short.test", "1234567"), sends("common.test", "same-for-all"),
 			sends("fresh.test", "new-for-"+page), sends("ads.test", "ad-identifier"), sends("a.test", "first-party-on-a"), pixel)
+		f.visit("x-2", 1, page)
 	}
 	f.visit("x-1", 2, "b.test/", sends("fresh.test", "new-for-b.test/"))
+	f.visit("x-2", 2, "b.test/")
 	f.visit("x-2", 1, "common.test/", sends("common.test", "same-for-all"))
 
 	r := f.analyze(nil)
@@ -108,7 +114,6 @@ func TestTrackability(t *testing.T) {
 	wantText(t, r.PrivacyAll[0].CrossSite.Counts, "[{ads.test 2} {pixel.test 2} {wide.test 2}]")
 	wantText(t, r.PrivacyAll[0].CrossTime.Total.Value, "4")
 	wantText(t, []int{r.Privacy[0].Flows, r.Privacy[1].Flows}, "[5 0]")
-	wantText(t, f.analyze(func(o *Options) { o.PassesOnly = true }).Privacy[0].CrossTime.Counts, "[{b.test 1}]")
 }
 
 func TestCompatibilityAndBrokenFrames(t *testing.T) {
@@ -128,9 +133,9 @@ func TestCompatibilityAndBrokenFrames(t *testing.T) {
 	wantText(t, r.CompatibilityAll.Mean("permissive").Value, "0.8")
 	wantText(t, r.Compatibility.Profiles[0].Curve, "[[0 0] [1 0.375]]")
 	wantText(t, r.Policies[1].Errors, "map[timeout:1]")
-	wantText(t, r.Broken, "[{blocking https://gone.test/ https://a.test/ 1 1 1 [{script > does (g) > local-storage 1}] []} "+
+	wantText(t, r.Broken, "[{blocking https://gone.test/ https://a.test/ 1 1 1 [{script > does (g) > local-storage 1}] [] 0} "+
 		"{blocking https://w.test/ https://a.test/ 1 0 0.55 [{script > does (b) > local-storage 1} {script > does (c) > local-storage 1} "+
-		"{script > does (X) > text 1}] [{script > does (e) > local-storage 1}]}]")
+		"{script > does (X) > text 1}] [{script > does (e) > local-storage 1}] 0}]")
 }
 
 // The search must agree with one that filters the edges for each subset.

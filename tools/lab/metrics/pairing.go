@@ -11,29 +11,6 @@ import (
 // edgeSet is sorted.
 type edgeSet = []studydb.EdgeID
 
-// load is one page in one pass, as every profile saw it.
-type load struct {
-	page     string
-	pass     int
-	site     int32
-	complete []bool
-	// frames holds each profile's behaviour by frame URL; nil means not loaded.
-	frames map[string][]edgeSet
-}
-
-func newLoad(v studydb.Visit, profiles int) *load {
-	return &load{page: v.URL, pass: v.Pass, complete: make([]bool, profiles), frames: map[string][]edgeSet{}}
-}
-
-// add joins frames of one URL, since nothing tells which pairs with which.
-func (l *load) add(profile int, f studydb.Frame) {
-	if l.frames[f.URL] == nil {
-		l.frames[f.URL] = make([]edgeSet, len(l.complete))
-	}
-	sets := l.frames[f.URL]
-	sets[profile] = union(sets[profile], f.EdgeIDs)
-}
-
 // instance is a frame that every profile loaded.
 type instance struct {
 	page, frame string
@@ -64,15 +41,15 @@ func (o overlap) jaccard(types behaviour.Types) (score float64, defined bool) {
 	return float64(both) / float64(either), either > 0
 }
 
-// pair turns a finished load into instances.
+// pair turns a compared load into instances.
 func (a *analysis) pair(l *load) {
-	if l == nil {
-		return
-	}
-	for _, frame := range slices.Sorted(maps.Keys(l.frames)) {
-		sets := l.frames[frame]
-		a.noteChanges(l, frame, sets)
-		if slices.ContainsFunc(sets, func(s edgeSet) bool { return s == nil }) {
+	frames := l.match(len(a.profiles))
+	for _, frame := range slices.Sorted(maps.Keys(frames)) {
+		sets := frames[frame]
+		paired := !slices.ContainsFunc(sets, func(s edgeSet) bool { return s == nil })
+		a.noteChanges(l, frame, sets, paired)
+		if !paired {
+			a.result.Counts.Unmatched++
 			continue
 		}
 		in := instance{page: l.page, frame: frame, pass: l.pass, site: l.site}
@@ -86,10 +63,11 @@ func (a *analysis) pair(l *load) {
 func (a *analysis) overlap(x, y edgeSet) overlap {
 	var table [behaviour.NumTypes * behaviour.NumTypes]overlapPart
 	walk(x, y, func(id studydb.EdgeID, inX, inY bool) {
-		e := &a.edges[id]
+		e := &a.snapshot.Edges[id]
 		part := &table[min(e.Source.Type, e.Target.Type)*behaviour.NumTypes+max(e.Source.Type, e.Target.Type)]
 		part.types = e.Types()
-		if part.either++; inX && inY {
+		part.either++
+		if inX && inY {
 			part.both++
 		}
 	})

@@ -49,7 +49,8 @@ func (r *Result) CompareWithPaper() []Check {
 	midway := (score[0] + score[3]) / 2
 	return []Check{
 		{"Only permissive allows cross-site tracking", allows(crossSite) == [4]bool{true}, detail(crossSite)},
-		{"Only permissive and site-keyed allow cross-time tracking", allows(crossTime) == [4]bool{true, true}, detail(crossTime)},
+		{"Only permissive and site-keyed allow cross-time tracking",
+			allows(crossTime) == [4]bool{true, true}, detail(crossTime)},
 		{"Site-keyed and page-length behave more like the baseline than like blocking, which scores lowest",
 			score[0] > score[3] && min(score[1], score[2]) > midway, detail(score)},
 	}

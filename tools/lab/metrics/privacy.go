@@ -2,24 +2,24 @@ package metrics
 
 import (
 	"cmp"
-	"hash/maphash"
 	"iter"
 	"slices"
-
-	"pagelength/tools/lab/studydb"
 )
 
 // Privacy is what third parties could learn of one profile.
 type Privacy struct {
 	Profile string `json:"profile"`
 	Policy  string `json:"policy"`
-	// Flows counts the distinct potentially identifying cookie flows.
+	// Flows counts the distinct identifiers that third parties got.
 	Flows int `json:"flows"`
 	// CrossSite has, for each third party, the top-level sites that it can link.
 	CrossSite Trackability `json:"cross_site"`
-	// CrossTime has, for each top-level site, the third parties that know a
-	// returning visitor.
+	// CrossTime has, for each top-level site, the third parties that got one
+	// identifier in two visits.
 	CrossTime Trackability `json:"cross_time"`
+	// Recognised is CrossTime, but the visit in which a third party set the cookie
+	// counts as one of the two.
+	Recognised Trackability `json:"recognised"`
 }
 
 // Trackability is a set of counts, largest first, and their sum.
@@ -34,87 +34,135 @@ type Count struct {
 	Count int    `json:"count"`
 }
 
-// flow is one cookie sent in one visit. Its name and value are kept as hashes,
-// since a study has millions and a value may take kilobytes.
-type flow struct {
-	value, name                       uint64
-	party, profile, site, visit, pass int32
-	thirdParty, inCountedFrame        bool
+// rule is one way to count tracking.
+type rule struct {
+	// framesOnly keeps to the frames that the paper counts.
+	framesOnly bool
+	// given takes a Set-Cookie header as a sighting of the visitor.
+	given bool
+	// anyStore adds the leaks, and knows an identifier by its value alone.
+	anyStore bool
+	// asAuthors departs from the paper's text where the authors' code does. A cookie
+	// is unique if no other profile has the same site, name and value in the frames
+	// that count. It lasts, on all its sites, if two passes saw it anywhere.
+	asAuthors bool
 }
 
-var hashSeed = maphash.MakeSeed()
+func (r rule) ignores(f flow) bool {
+	return f.kind == givenCookie && !r.given || f.kind == leaked && !r.anyStore ||
+		r.asAuthors && r.framesOnly && !f.inCountedFrame
+}
 
-func (a *analysis) noteFlows(cookies []studydb.Cookie, f flow) {
-	for _, c := range cookies {
-		if len(c.Value) >= a.MinLength {
-			f.value, f.name = maphash.String(hashSeed, c.Value), maphash.String(hashSeed, c.Name)
-			f.party, f.thirdParty = a.parties.number(c.Site), c.Site != a.sites.list[f.site]
-			a.flows = append(a.flows, f)
-		}
+// unique yields the flows of each value that one profile alone had. The slice is reused.
+func (a *analysis) unique(r rule) iter.Seq[[]flow] {
+	same := sameValue
+	if r.asAuthors {
+		same = sameCookie
 	}
-}
-
-// runs yields the stretches of flows in which each is the same as the first.
-func runs(flows []flow, same func(a, b flow) bool) iter.Seq[[]flow] {
 	return func(yield func([]flow) bool) {
-		for start, end := 0, 0; start < len(flows); start = end {
-			for end < len(flows) && same(flows[start], flows[end]) {
-				end++
+		var kept []flow
+		for run := range runs(a.flows, same) {
+			kept = slices.DeleteFunc(append(kept[:0], run...), r.ignores)
+			if slices.ContainsFunc(kept, func(f flow) bool { return f.profile != kept[0].profile }) {
+				continue
 			}
-			if !yield(flows[start:end]) {
+			if !yield(kept) {
 				return
 			}
 		}
 	}
 }
 
-func (a *analysis) privacy() (frames, all []Privacy) {
-	slices.SortFunc(a.flows, func(x, y flow) int {
-		return cmp.Or(cmp.Compare(x.value, y.value), cmp.Compare(x.party, y.party), cmp.Compare(x.name, y.name), cmp.Compare(x.site, y.site))
-	})
-	var identifying []flow
-	for run := range runs(a.flows, func(x, y flow) bool { return x.value == y.value }) {
-		if !slices.ContainsFunc(run, func(f flow) bool { return f.profile != run[0].profile }) {
-			// This overwrites only flows that runs has passed.
-			identifying = append(a.flows[:len(identifying)], run...)
-		}
-	}
-	identifying = slices.DeleteFunc(identifying, func(f flow) bool { return !f.thirdParty })
-	all = a.track(identifying)
-	return a.track(slices.DeleteFunc(identifying, func(f flow) bool { return !f.inCountedFrame })), all
-}
-
 // link says that a third party can track on a top-level site.
 type link struct{ party, site int32 }
 
-func (a *analysis) track(identifying []flow) []Privacy {
-	result := make([]Privacy, len(a.profiles))
-	crossSite, crossTime := make([]map[link]bool, len(result)), make([]map[link]bool, len(result))
-	for i := range result {
-		crossSite[i], crossTime[i] = map[link]bool{}, map[link]bool{}
+// reach is what third parties learnt of one profile. Each link has two flows that prove it.
+type reach struct {
+	identifiers          int
+	crossSite, crossTime map[link][2]flow
+}
+
+// track returns each profile's reach under a rule.
+func (a *analysis) track(r rule) []reach {
+	reaches := make([]reach, len(a.profiles))
+	for i := range reaches {
+		reaches[i] = reach{crossSite: map[link][2]flow{}, crossTime: map[link][2]flow{}}
 	}
-	for cookie := range runs(identifying, func(x, y flow) bool { return x.value == y.value && x.party == y.party && x.name == y.name }) {
-		profile := cookie[0].profile
-		result[profile].Flows++
-		for onSite := range runs(cookie, func(x, y flow) bool { return x.site == y.site }) {
-			first := onSite[0]
-			if len(onSite) < len(cookie) {
-				crossSite[profile][link{first.party, first.site}] = true
-			}
-			if slices.ContainsFunc(onSite, func(f flow) bool { return f.pass != first.pass || !a.PassesOnly && f.visit != first.visit }) {
-				crossTime[profile][link{first.party, first.site}] = true
+	sameIdentifier := sameCookie
+	if r.anyStore {
+		sameIdentifier = sameParty
+	}
+	outOfScope := func(f flow) bool { return !f.thirdParty || f.site == notCompared || r.framesOnly && !f.inCountedFrame }
+	for flows := range a.unique(r) {
+		for identifier := range runs(slices.DeleteFunc(flows, outOfScope), sameIdentifier) {
+			// A cookie that never comes back tells its party nothing.
+			if slices.ContainsFunc(identifier, func(f flow) bool { return f.kind != givenCookie }) {
+				a.follow(identifier, r, &reaches[identifier[0].profile])
 			}
 		}
 	}
+	return reaches
+}
+
+// follow adds the links that the flows of one identifier make.
+func (a *analysis) follow(flows []flow, r rule, into *reach) {
+	into.identifiers++
+	slices.SortStableFunc(flows, byPlace)
+	prove := func(links map[link][2]flow, first flow, among []flow, differs func(flow) bool) {
+		l := link{first.party, first.site}
+		if _, proven := links[l]; proven {
+			return
+		}
+		if i := slices.IndexFunc(among, differs); i >= 0 {
+			links[l] = [2]flow{first, among[i]}
+		}
+	}
+	passOf := func(f flow) int { return a.snapshot.Visits[f.visit].Pass }
+	for onSite := range runs(flows, func(x, y flow) bool { return x.site == y.site }) {
+		first := onSite[0]
+		prove(into.crossSite, first, flows, func(f flow) bool { return f.site != first.site })
+		if r.asAuthors {
+			prove(into.crossTime, first, flows, func(f flow) bool { return passOf(f) != passOf(first) })
+		} else {
+			prove(into.crossTime, first, onSite, func(f flow) bool { return f.visit != first.visit })
+		}
+	}
+}
+
+func (a *analysis) concludePrivacy() (err error) {
+	a.sortFlows()
+	cookies := func(framesOnly bool) []Privacy {
+		sent := a.track(rule{framesOnly: framesOnly, asAuthors: a.PassesOnly})
+		return a.privacy(sent, a.track(rule{framesOnly: framesOnly, asAuthors: a.PassesOnly, given: true}))
+	}
+	r := a.result
+	r.Privacy, r.PrivacyAll = cookies(true), cookies(false)
+	widest := rule{given: true, anyStore: true}
+	reaches := a.track(widest)
+	r.PrivacyAny = a.privacy(reaches, reaches)
+	if r.Trackers, err = a.trackers(reaches); err != nil {
+		return err
+	}
+	r.Syncs, err = a.syncs(widest)
+	return err
+}
+
+func (a *analysis) privacy(reaches, withGiven []reach) []Privacy {
+	byParty := func(l link) string { return a.parties.list[l.party] }
+	bySite := func(l link) string { return a.sites.list[l.site] }
+	var result []Privacy
 	for i, p := range a.profiles {
-		result[i].Profile, result[i].Policy = p.Name(), p.Policy
-		result[i].CrossSite = a.trackability(crossSite[i], func(l link) string { return a.parties.list[l.party] })
-		result[i].CrossTime = a.trackability(crossTime[i], func(l link) string { return a.sites.list[l.site] })
+		result = append(result, Privacy{
+			Profile: p.Name(), Policy: p.Policy, Flows: reaches[i].identifiers,
+			CrossSite:  a.trackability(reaches[i].crossSite, byParty),
+			CrossTime:  a.trackability(reaches[i].crossTime, bySite),
+			Recognised: a.trackability(withGiven[i].crossTime, bySite),
+		})
 	}
 	return result
 }
 
-func (a *analysis) trackability(links map[link]bool, groupOf func(link) string) Trackability {
+func (a *analysis) trackability(links map[link][2]flow, groupOf func(link) string) Trackability {
 	groups, sums := map[string]int{}, a.newBySite()
 	for l := range links {
 		groups[groupOf(l)]++

@@ -69,9 +69,12 @@ func (a *analysis) search(scores Compatibility) *Search {
 		set := behaviour.Types(i)
 		subsets[i] = Subset{Types: set.Names(), Gap: sum / float64(len(sample)), set: set}
 	}
-	s := &Search{Contrast: contrast.Name, Sample: len(sample), Paper: subsets[behaviour.PaperTypes], All: subsets[behaviour.AllTypes]}
+	s := &Search{Contrast: contrast.Name, Sample: len(sample)}
+	s.Paper, s.All = subsets[behaviour.PaperTypes], subsets[behaviour.AllTypes]
 	subsets = subsets[1:]
-	slices.SortStableFunc(subsets, func(x, y Subset) int { return cmp.Or(cmp.Compare(y.Gap, x.Gap), len(x.Types)-len(y.Types)) })
+	slices.SortStableFunc(subsets, func(x, y Subset) int {
+		return cmp.Or(cmp.Compare(y.Gap, x.Gap), len(x.Types)-len(y.Types))
+	})
 	s.Best = subsets[:10]
 	return s
 }

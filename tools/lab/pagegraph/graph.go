@@ -3,8 +3,6 @@ package pagegraph
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -30,6 +28,8 @@ type graph struct {
 	roots map[string]*node
 	edges []edge
 	seen  map[edge]bool
+	// documents are the DOM roots in the order of their making.
+	documents []*node
 }
 
 type node struct {
@@ -37,8 +37,9 @@ type node struct {
 	counted bool
 	// url is a DOM root's.
 	url string
-	// parent is the DOM root that holds an element, or the owner of a DOM root.
-	parent *node
+	// parent leads to the DOM root that holds an element, or from a DOM root to its frame's owner.
+	parent   *node
+	isParser bool
 }
 
 type edge struct {
@@ -51,14 +52,16 @@ func (g *graph) add(e *element) {
 	if e.isEdge {
 		added := edge{
 			source: e.source, target: e.target, kind: e.data["edge type"], frame: e.data["frame id"],
-			detail: cmp.Or(e.data["key"], e.data["attr name"], e.data["resource type"]), cookies: cookieHeaders(e.data["headers"]),
+			detail:  cmp.Or(e.data["key"], e.data["attr name"], e.data["resource type"]),
+			cookies: cookieHeaders(e.data["headers"]),
 		}
 		if !g.seen[added] {
-			g.seen[added], g.edges = true, append(g.edges, added)
+			g.seen[added] = true
+			g.edges = append(g.edges, added)
 		}
 		return
 	}
-	n := &node{}
+	n := &node{isParser: e.data["node type"] == "parser"}
 	g.nodes[e.id] = n
 	if n.Type, n.counted = nodeTypes[e.data["node type"]]; !n.counted {
 		return
@@ -66,7 +69,10 @@ func (g *graph) add(e *element) {
 	switch n.Type {
 	case behaviour.DOMRoot:
 		n.url, _, _ = strings.Cut(e.data["url"], "#")
-		g.roots[e.data["node id"]] = n
+		if id := e.data["node id"]; id != "" {
+			g.roots[id] = n
+		}
+		g.documents = append(g.documents, n)
 	case behaviour.Script, behaviour.Resource:
 		n.Label = etld.OfURL(e.data["url"])
 	default:
@@ -101,88 +107,6 @@ func cookieHeaders(text string) string {
 		}
 	}
 	return kept.String()
-}
-
-// readFrames returns a file's frames, its own first.
-func readFrames(path string) ([]studydb.Frame, error) {
-	g := &graph{nodes: map[string]*node{}, roots: map[string]*node{}, seen: map[edge]bool{}}
-	d, err := readGraphML(path, g.add)
-	if err != nil {
-		return nil, err
-	}
-	if err := g.link(); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	address, _, _ := strings.Cut(d.URL, "#")
-	frames := []*studydb.Frame{{URL: address, Top: d.IsRoot != "false"}}
-	byRoot := map[*node]*studydb.Frame{nil: frames[0]}
-	frameOf := func(n *node) *studydb.Frame {
-		root := g.webRoot(n)
-		if byRoot[root] == nil {
-			byRoot[root] = &studydb.Frame{URL: root.url}
-			frames = append(frames, byRoot[root])
-		}
-		return byRoot[root]
-	}
-	for _, e := range g.edges {
-		source, target := g.nodes[e.source], g.nodes[e.target]
-		f := frameOf(cmp.Or(g.roots[e.frame], source))
-		for line := range strings.Lines(e.cookies) {
-			name, value, _ := strings.Cut(line, ":")
-			if resource := cmp.Or(resourceSite(source), resourceSite(target)); resource != "" {
-				f.NoteHeader(resource, name, value)
-			}
-		}
-		if !source.counted || !target.counted {
-			continue
-		}
-		added := behaviour.Edge{Source: source.in(f), Kind: e.kind, Detail: e.detail, Target: target.in(f)}
-		if e.kind == "cross DOM" {
-			added.Target.Label = etld.OfURL(target.url)
-			frameOf(target) // It counts as loaded even if it did nothing.
-		}
-		f.Edges = append(f.Edges, added)
-	}
-	list := make([]studydb.Frame, len(frames))
-	for i, f := range frames {
-		list[i] = *f
-	}
-	return list, nil
-}
-
-// link finds each node's document and each document's owner.
-func (g *graph) link() error {
-	if len(g.roots) == 0 {
-		return errors.New("it has no DOM root, so it is not from PageGraph")
-	}
-	for _, e := range g.edges {
-		source, target := g.nodes[e.source], g.nodes[e.target]
-		switch {
-		case source == nil || target == nil:
-			return fmt.Errorf("an edge joins %q and %q, and one of them is missing", e.source, e.target)
-		case e.kind == "cross DOM":
-			target.parent = source
-		case e.kind == "create node" && target.Type != behaviour.DOMRoot, e.kind == "insert node":
-			target.parent = g.roots[e.frame]
-		}
-	}
-	return nil
-}
-
-// webRoot returns the nearest subframe above n that has a web URL, or nil for
-// the file's own frame. As in a crawl, a blank frame is part of its parent.
-func (g *graph) webRoot(n *node) *node {
-	// A damaged file may hold a cycle.
-	for range len(g.nodes) {
-		if n == nil || n.parent == nil {
-			break
-		}
-		if etld.IsWeb(n.url) {
-			return n
-		}
-		n = n.parent
-	}
-	return nil
 }
 
 func resourceSite(n *node) string {

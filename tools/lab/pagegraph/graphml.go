@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"golang.org/x/net/html/charset"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"pagelength/tools/base/textfile"
 )
 
 // maxDepth is far more than GraphML needs.
@@ -21,6 +21,7 @@ const maxDepth = 32
 
 // description is the header that PageGraph writes before the graph.
 type description struct {
+	// URL is empty in the graph of a subframe.
 	URL    string `xml:"url"`
 	IsRoot string `xml:"is_root"`
 }
@@ -54,22 +55,24 @@ func readGraphML(path string, each func(*element)) (d description, err error) {
 			return d, fmt.Errorf("%s: %w", path, err)
 		}
 	}
-	decoder := xml.NewDecoder(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	decoder := xml.NewDecoder(textfile.NewReader(r))
 	decoder.CharsetReader = func(label string, r io.Reader) (io.Reader, error) {
 		if strings.HasPrefix(strings.ToLower(label), "utf-16") {
 			return r, nil // Its byte order mark has had it decoded.
 		}
 		return charset.NewReaderLabel(label, r)
 	}
-	if err = decode(decoder, &d, each); err == nil && d.URL == "" {
-		err = errors.New("it has no <desc><url>, so it is not from PageGraph")
-	}
-	if err != nil {
+	if err := decode(decoder, &d, each); err != nil {
 		return d, fmt.Errorf("%s: %w", path, err)
 	}
 	d.URL, d.IsRoot = strings.TrimSpace(d.URL), strings.TrimSpace(d.IsRoot)
+	if d.URL == "" && !d.ofSubframe() {
+		return d, fmt.Errorf("%s: it has no <desc><url>, so it is not from PageGraph", path)
+	}
 	return d, nil
 }
+
+func (d description) ofSubframe() bool { return d.IsRoot == "false" }
 
 func decode(decoder *xml.Decoder, d *description, each func(*element)) error {
 	type keyID struct {
@@ -96,7 +99,8 @@ func decode(decoder *xml.Decoder, d *description, each func(*element)) error {
 			}
 		case xml.EndElement:
 			attribute = ""
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return nil
 			}
 			if each != nil && (t.Name.Local == "node" || t.Name.Local == "edge") {
@@ -122,7 +126,8 @@ func decode(decoder *xml.Decoder, d *description, each func(*element)) error {
 				}
 			case name == "node" || name == "edge":
 				clear(current.data)
-				current.isEdge, current.id, current.source, current.target = name == "edge", attr(t, "id"), attr(t, "source"), attr(t, "target")
+				current.isEdge, current.id = name == "edge", attr(t, "id")
+				current.source, current.target = attr(t, "source"), attr(t, "target")
 			case name == "data":
 				attribute = keys[keyID{attr(t, "key"), current.isEdge}]
 			}

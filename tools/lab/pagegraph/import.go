@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"pagelength/tools/lab/etld"
+	"pagelength/tools/lab/pageurl"
 	"pagelength/tools/lab/studydb"
 )
 
@@ -63,26 +64,44 @@ func Import(ctx context.Context, db *studydb.DB, paths []string, opts Options) (
 		return s, fmt.Errorf("%s: profile %s was crawled; import under another name", db.Path, profile.Name())
 	}
 	for _, files := range visits {
-		v := studydb.Visit{Key: studydb.Key{Profile: profile.ID, Pass: opts.Pass}, FinalURL: opts.Page}
-		for _, file := range files {
-			frames, err := readFrames(file)
-			if err = cmp.Or(err, context.Cause(ctx)); err != nil {
-				return s, err
-			}
-			if frames[0].Top {
-				v.FinalURL = frames[0].URL
-			}
-			v.Frames = append(v.Frames, frames...)
+		v, err := readVisit(ctx, files, opts.Page)
+		if err != nil {
+			return s, err
 		}
-		v.URL = cmp.Or(opts.Page, v.FinalURL)
+		v.Profile, v.Pass = profile.ID, opts.Pass
 		added, err := db.Add(v)
 		if err != nil {
 			return s, err
 		}
 		s.Files += len(files)
-		s.Visits, s.Frames, s.Skipped = s.Visits+added, s.Frames+added*len(v.Frames), s.Skipped+1-added
+		s.Visits += added
+		s.Frames += added * len(v.Frames)
+		s.Skipped += 1 - added
 	}
 	return s, nil
+}
+
+func readVisit(ctx context.Context, files []string, page string) (studydb.Visit, error) {
+	v := studydb.Visit{Key: studydb.Key{URL: page}, FinalURL: page}
+	for _, file := range files {
+		if err := context.Cause(ctx); err != nil {
+			return v, err
+		}
+		frames, err := readFrames(file)
+		if err != nil {
+			return v, err
+		}
+		v.Frames = append(v.Frames, frames...)
+	}
+	for _, f := range v.Frames {
+		if f.Top {
+			v.URL, v.FinalURL = cmp.Or(v.URL, f.URL), f.URL
+		}
+	}
+	if normal, ok := pageurl.Normalize(v.URL); ok {
+		v.URL = normal
+	}
+	return v, nil
 }
 
 // group returns the files of each visit.
@@ -99,7 +118,7 @@ func group(paths []string, page string) ([][]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		if d.IsRoot == "false" {
+		if d.ofSubframe() {
 			subframes = append(subframes, file)
 			continue
 		}
@@ -107,14 +126,16 @@ func group(paths []string, page string) ([][]string, error) {
 		visits = append(visits, []string{file})
 	}
 	if page != "" && len(visits) > 1 {
-		return nil, fmt.Errorf("--page names one visit, but %s and %s are both top-level graphs", visits[0][0], visits[1][0])
+		return nil, fmt.Errorf("--page names one visit, but %s and %s are both top-level graphs",
+			visits[0][0], visits[1][0])
 	} else if page != "" {
 		return [][]string{files}, nil
 	}
 	for _, file := range subframes {
 		owners := inFolder[filepath.Dir(file)]
 		if len(owners) != 1 {
-			return nil, fmt.Errorf("%s is a subframe's graph, and its folder has %d top-level graphs; give each visit a folder, or name its page with --page", file, len(owners))
+			return nil, fmt.Errorf("%s is a subframe's graph, and its folder has %d top-level graphs; "+
+				"give each visit a folder, or name its page with --page", file, len(owners))
 		}
 		visits[owners[0]] = append(visits[owners[0]], file)
 	}

@@ -80,3 +80,40 @@ func TestBadFilesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestEdgesBetweenDocumentsAreFollowed(t *testing.T) {
+	text := `<graphml><desc><url>https://a.test/</url></desc>
+		<key id="t" for="node" attr.name="node type"/><key id="u" for="node" attr.name="url"/>
+		<key id="t" for="edge" attr.name="edge type"/><graph>`
+	for _, line := range []string{
+		"a,DOM root,https://a.test/", "owner,frame owner,", "parser,parser,", "w,DOM root,https://w.test/",
+		"next,DOM root,https://next.test/", "body,HTML element,", "script,script,", "b,DOM root,https://b.test/",
+	} {
+		n := strings.Split(line, ",")
+		text += fmt.Sprintf(`<node id=%q><data key="t">%s</data><data key="u">%s</data></node>`, n[0], n[1], n[2])
+	}
+	for _, line := range []string{
+		"a,document,owner", "owner,cross DOM,parser", "parser,structure,w", "w,cross DOM,next", "next,document,body",
+		"body,execute,script",
+	} {
+		e := strings.Split(line, ",")
+		text += fmt.Sprintf(`<edge source=%q target=%q><data key="t">%s</data></edge>`, e[0], e[2], e[1])
+	}
+	path := filepath.Join(t.TempDir(), "page.graphml")
+	if err := os.WriteFile(path, []byte(text+"</graph></graphml>"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	frames, err := readFrames(path)
+	var got strings.Builder
+	for _, f := range frames {
+		fmt.Fprintln(&got, f.URL, f.Top, f.Page, f.Edges)
+	}
+	const want = `https://a.test/ true https://a.test/ [dom-root > document > frame-owner frame-owner > cross DOM > dom-root w.test]
+https://w.test/ false https://a.test/ [dom-root > cross DOM > dom-root next.test]
+https://next.test/ false https://a.test/ [dom-root > document > html-element html-element > execute > script next.test]
+https://b.test/ true https://b.test/ []
+`
+	if err != nil || got.String() != want {
+		t.Errorf("%v\n%s", err, got.String())
+	}
+}

@@ -48,7 +48,7 @@ func (r *Report) newLine(policy, profile string, data [][2]float64) line {
 	i := slices.IndexFunc(r.Policies, func(p metrics.Policy) bool { return p.Name == policy })
 	// Policies often tie. Each is drawn thinner than the last, so that all show.
 	return line{
-		Profile: profile, Policy: policy, Colour: palette[i%len(palette)], Width: max(1.5, 10-3*float64(i)),
+		Profile: profile, Policy: policy, Colour: palette[i%len(palette)], Width: max(1.5, 10-2.2*float64(i)),
 		Dashed: profile != r.Policies[i].Profiles[0] && policy != r.Settings.Baseline, data: data,
 	}
 }
@@ -57,11 +57,13 @@ func (r *Report) charts() []chart {
 	return []chart{
 		r.privacyChart(chart{
 			Title: "Cross-site trackability", XLabel: "third parties, widest reach first", YLabel: "sites linked, cumulative",
-			Caption: "For each third party, the top-level sites that one of its identifying cookies links. Lower is more private.",
+			Caption: "For each third party, the top-level sites that one of its identifying cookies links. " +
+				"Lower is more private.",
 		}, func(p metrics.Privacy) []metrics.Count { return p.CrossSite.Counts }),
 		r.privacyChart(chart{
 			Title: "Cross-time trackability", XLabel: "top-level sites, most tracked first", YLabel: "third parties, cumulative",
-			Caption: "For each site, the third parties whose identifying cookie returns on a later visit. Lower is more private.",
+			Caption: "For each site, the third parties whose identifying cookie returns on a later visit. " +
+				"Lower is more private.",
 		}, func(p metrics.Privacy) []metrics.Count { return p.CrossTime.Counts }),
 		r.similarityChart("Compatibility, all node types", r.CompatibilityAll),
 		r.similarityChart("Compatibility, chosen node types", r.Compatibility),
@@ -87,7 +89,8 @@ func (r *Report) privacyChart(c chart, countsOf func(metrics.Privacy) []metrics.
 func (r *Report) similarityChart(title string, scores metrics.Compatibility) chart {
 	c := chart{
 		Title: title, XLabel: "frame instances, most similar first", YLabel: "Jaccard index, cumulative share",
-		Caption: fmt.Sprintf("Similarity to %s. Higher is more compatible; the %s line is the web's own noise.", r.Settings.Reference, r.Settings.Baseline),
+		Caption: fmt.Sprintf("Similarity to %s. Higher is more compatible; the %s line is the web's own noise.",
+			r.Settings.Reference, r.Settings.Baseline),
 	}
 	for _, p := range scores.Profiles {
 		c.Lines = append(c.Lines, r.newLine(p.Policy, p.Profile, p.Curve))

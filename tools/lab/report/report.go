@@ -5,6 +5,7 @@ package report
 import (
 	"bytes"
 	_ "embed"
+	"encoding/base64"
 	"encoding/json"
 	"html/template"
 	"io"
@@ -26,6 +27,9 @@ const PageName = "report.html"
 
 const formatVersion = 1
 
+// maxTrackers bounds those on the page. The JSON and the CSV have all.
+const maxTrackers = 50
+
 // Report is everything that a report says. It is also the form of report.json.
 type Report struct {
 	Version int `json:"version"`
@@ -41,7 +45,9 @@ type Report struct {
 
 // New joins an analysis and the grades.
 func New(result *metrics.Result, grades []studydb.Grade) *Report {
-	return &Report{Version: formatVersion, Result: result, Paper: result.CompareWithPaper(), Grading: grade.Tally(grades), grades: grades}
+	return &Report{
+		Version: formatVersion, Result: result, Paper: result.CompareWithPaper(), Grading: grade.Tally(grades), grades: grades,
+	}
 }
 
 //go:embed report.html
@@ -51,6 +57,9 @@ var pageText string
 var page = template.Must(template.New(PageName).Funcs(template.FuncMap{
 	"join": strings.Join,
 	"base": filepath.Base,
+	"jpeg": func(data []byte) template.URL {
+		return template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(data))
+	},
 	"percent": func(part, whole int) string {
 		return strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 1, 64) + "%"
 	},
@@ -71,8 +80,10 @@ func (r *Report) Write(dir string) ([]string, error) {
 	files[PageName] = func(w io.Writer) error {
 		return page.Execute(w, struct {
 			*Report
-			Charts []chart
-		}{r, r.charts()})
+			Charts      []chart
+			Graphs      []graph
+			TopTrackers []metrics.Tracker
+		}{r, r.charts(), r.graphs(), r.Trackers[:min(len(r.Trackers), maxTrackers)]})
 	}
 	for i, name := range names {
 		var content bytes.Buffer

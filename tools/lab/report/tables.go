@@ -68,6 +68,8 @@ func (r *Report) tables() map[string]func(io.Writer) error {
 	return map[string]func(io.Writer) error{
 		"privacy.csv":       r.privacyTable().write,
 		"compatibility.csv": r.compatibilityTable().write,
+		"trackers.csv":      r.trackerTable().write,
+		"syncs.csv":         r.syncTable().write,
 		"frames.csv":        r.frameTable().write,
 		"broken.csv":        broken.write,
 		"breakage.csv":      breakage.write,
@@ -86,10 +88,39 @@ func (r *Report) privacyTable() table {
 			for _, c := range p.CrossTime.Counts {
 				t.add(scope, p.Policy, p.Profile, "cross-time", c.Site, c.Count)
 			}
+			for _, c := range p.Recognised.Counts {
+				t.add(scope, p.Policy, p.Profile, "recognised", c.Site, c.Count)
+			}
 		}
 	}
 	add("frames", r.Privacy)
 	add("all", r.PrivacyAll)
+	add("any", r.PrivacyAny)
+	return t
+}
+
+func (r *Report) trackerTable() table {
+	t := table{{"tracker", "policy", "linked", "recognised", "linked_sites", "recognised_sites", "evidence"}}
+	for _, tracker := range r.Trackers {
+		for _, p := range tracker.Policies {
+			var evidence []string
+			for _, sighting := range p.Evidence {
+				evidence = append(evidence, sighting.String())
+			}
+			t.add(tracker.Site, p.Policy, len(p.Linked), len(p.Recognised),
+				strings.Join(p.Linked, " "), strings.Join(p.Recognised, " "), strings.Join(evidence, "\n"))
+		}
+	}
+	return t
+}
+
+// syncTable has the column names that graph tools such as Gephi take for a list of edges.
+func (r *Report) syncTable() table {
+	t := table{{"source", "target", "weight", "policy", "lasting", "sites", "evidence"}}
+	for _, s := range r.Syncs {
+		t.add(s.From, s.To, len(s.Sites), s.Policy, strconv.FormatBool(s.Lasting),
+			strings.Join(s.Sites, " "), s.Evidence.String())
+	}
 	return t
 }
 

@@ -21,60 +21,80 @@ func (s *study) openDatabase() (*studydb.DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	if info, err := os.Stat(path); err == nil {
-		db, err := studydb.Create(path)
-		if err != nil {
-			return nil, err
-		}
-		old, err := db.Meta(stampKey)
-		if err == nil && old == stamp && !s.Fresh {
-			return db, nil
-		}
-		visits, visitsErr := db.Visits()
-		if err := errors.Join(err, visitsErr, db.Close()); err != nil {
-			return nil, err
-		}
-		if old == "" && len(visits) > 0 {
-			return nil, fmt.Errorf("%s is a crawl of your own; give another folder with --out", path)
-		}
-		aside := filepath.Join(s.Out, "study-"+info.ModTime().UTC().Format("20060102-150405.000")+".db")
-		if err := os.Rename(path, aside); err != nil {
-			return nil, err
-		}
-		fmt.Fprintf(s.Log, "Starting afresh. The earlier study is now %s.\n", aside)
-	}
-	if err := os.RemoveAll(path + ".profiles"); err != nil {
+	if err := s.setAsideOther(path, stamp); err != nil {
 		return nil, err
+	}
+	if _, err := os.Stat(path); err != nil {
+		if err := os.RemoveAll(path + ".profiles"); err != nil {
+			return nil, err
+		}
 	}
 	db, err := studydb.Create(path)
 	if err != nil {
 		return nil, err
 	}
-	if _, err = db.InitMeta(studydb.SyntheticSites, fmt.Sprint(s.Sites)); err == nil {
-		_, err = db.InitMeta(stampKey, stamp)
-	}
-	if err != nil {
-		return nil, errors.Join(err, db.Close())
+	_, sitesErr := db.InitMeta(studydb.SyntheticSites, fmt.Sprint(s.Sites))
+	_, stampErr := db.InitMeta(stampKey, stamp)
+	if err := errors.Join(sitesErr, stampErr); err != nil {
+		db.Close()
+		return nil, err
 	}
 	return db, nil
 }
 
+// setAsideOther renames the database at path, unless it is the one to resume.
+func (s *study) setAsideOther(path, stamp string) error {
+	info, err := os.Stat(path)
+	if err != nil || info.Size() == 0 {
+		return nil //nolint:nilerr // There is nothing to keep.
+	}
+	db, err := studydb.Read(path)
+	if err != nil {
+		return err
+	}
+	old, stampErr := db.Meta(stampKey)
+	visits, visitsErr := db.Visits()
+	if err := errors.Join(stampErr, visitsErr, db.Close()); err != nil {
+		return err
+	}
+	if old == stamp && !s.Fresh {
+		return nil
+	}
+	if old == "" && len(visits) > 0 {
+		return fmt.Errorf("%s is a crawl of your own; give another folder with --out", path)
+	}
+	aside := filepath.Join(s.Out, "study-"+info.ModTime().UTC().Format("20060102-150405.000")+".db")
+	if err := os.Rename(path, aside); err != nil {
+		return err
+	}
+	fmt.Fprintf(s.Log, "Starting afresh. The earlier study is now %s.\n", aside)
+	return nil
+}
+
 const stampKey = "study-stamp"
 
-// stamp changes with the web's size and with each build of the browser, which
-// in a component build may relink only a library.
+// stamp changes with the web and with each build of the browser. A build may
+// relink only a library, or the program behind a launcher script, so all programs
+// and libraries in the browser's folder count.
 func (s *study) stamp() (string, error) {
 	binary := s.policies[0].Browser
 	entries, err := os.ReadDir(filepath.Dir(binary))
+	if err != nil {
+		return "", err
+	}
 	var newest time.Time
 	for _, entry := range entries {
-		if name := entry.Name(); name == filepath.Base(binary) || slices.Contains([]string{".so", ".dylib", ".dll"}, filepath.Ext(name)) {
-			if info, err := entry.Info(); err == nil && info.ModTime().After(newest) {
-				newest = info.ModTime()
-			}
+		info, err := entry.Info()
+		if err != nil || info.IsDir() {
+			continue
+		}
+		isLibrary := slices.Contains([]string{".so", ".dylib", ".dll"}, filepath.Ext(entry.Name()))
+		isProgram := entry.Name() == filepath.Base(binary) || info.Mode()&0o100 != 0
+		if (isLibrary || isProgram) && info.ModTime().After(newest) {
+			newest = info.ModTime()
 		}
 	}
-	return fmt.Sprintf("%d sites, %s of %d", s.Sites, binary, newest.UnixNano()), err
+	return fmt.Sprintf("%d sites of web %d, %s of %d", s.Sites, synthweb.Version, binary, newest.UnixNano()), nil
 }
 
 // ServeWeb serves the synthetic web that db is a study of, and returns the flags

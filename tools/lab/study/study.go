@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"pagelength/tools/base/safefile"
-	"pagelength/tools/browser"
 	"pagelength/tools/browser/loopback"
 	"pagelength/tools/lab/crawl"
 	"pagelength/tools/lab/grade"
@@ -56,6 +55,7 @@ type Outcome struct {
 var promised = map[string]synthweb.Rules{
 	"permissive":  {Cookies: synthweb.Shared, Storage: synthweb.Shared},
 	"site-keyed":  {Cookies: synthweb.PerSite, Storage: synthweb.PerSite},
+	"site-length": {Cookies: synthweb.PerSiteAndVisit, Storage: synthweb.PerSiteAndVisit},
 	"page-length": {Cookies: synthweb.PerLoad, Storage: synthweb.PerLoad},
 	"blocking":    {Cookies: synthweb.Nowhere, Storage: synthweb.Nowhere},
 }
@@ -69,10 +69,10 @@ var leanFlags = []string{
 	"--window-size=400,300",
 }
 
-// Run studies the four policies of a patched browser, and resumes an unfinished
+// Run studies the five policies of a patched browser, and resumes an unfinished
 // study of the same build. If a check fails, it returns the outcome with the error.
 func Run(ctx context.Context, opts Options) (*Outcome, error) {
-	policies, err := crawl.ParsePolicies(nil, opts.Browser)
+	policies, err := crawl.ParsePolicies(crawl.PolicyNames, opts.Browser)
 	if err != nil {
 		return nil, err
 	}
@@ -132,29 +132,31 @@ func (s *study) crawl(ctx context.Context, db *studydb.DB) (crawl.Summary, error
 		return crawl.Summary{}, err
 	}
 	defer server.Close()
-	found, err := pilot.Run(ctx, s.web.HomePages(), pilot.Options{Depth: 3, Jobs: 1, Timeout: time.Minute, Fetch: pilot.HTTPFetcher(server.Client())})
+	walk := pilot.Options{Depth: 3, Jobs: 1, Timeout: time.Minute, Fetch: pilot.HTTPFetcher(server.Client())}
+	found, err := pilot.Run(ctx, s.web.HomePages(), walk)
 	if err != nil {
 		return crawl.Summary{}, err
 	}
 	if !slices.Equal(found.URLs, s.web.Pages()) {
 		return crawl.Summary{}, errors.New("the pilot crawl did not find the synthetic web's pages")
 	}
-	for name, text := range map[string]string{"urls.txt": strings.Join(found.URLs, "\n") + "\n", "filters.txt": synthweb.Filters} {
+	inputs := map[string]string{"urls.txt": strings.Join(found.URLs, "\n") + "\n", "filters.txt": synthweb.Filters}
+	for name, text := range inputs {
 		if err := safefile.Write(filepath.Join(s.Out, name), []byte(text)); err != nil {
 			return crawl.Summary{}, err
 		}
 	}
 	// A visit ends when its page is quiet, so these only catch a hang.
-	limit := browser.Scale(3 * time.Minute)
-	flags := server.Flags()
-	if s.Lean {
-		flags = append(flags, leanFlags...)
-	}
-	return crawl.Run(ctx, db, crawl.Options{
+	const limit = 3 * time.Minute
+	opts := crawl.Options{
 		URLs: found.URLs, Policies: s.policies, Profiles: s.profiles, Passes: synthweb.Passes, Jobs: s.Jobs, Retries: 2,
 		Timing: crawl.Timing{Navigation: limit, Dwell: limit, Quiet: s.Quiet},
-		Flags:  flags, Log: s.Log,
-	})
+		OwnWeb: server.Flags(), Screenshots: true, Log: s.Log,
+	}
+	if s.Lean {
+		opts.Flags = leanFlags
+	}
+	return crawl.Run(ctx, db, opts)
 }
 
 func (s *study) analyze(ctx context.Context, db *studydb.DB) (*report.Report, error) {

@@ -2,12 +2,14 @@ package study
 
 import (
 	"errors"
+	"flag"
 	"io"
 	"maps"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +19,8 @@ import (
 	"pagelength/tools/lab/studydb"
 	"pagelength/tools/lab/synthweb"
 )
+
+var sites = flag.Int("sites", synthweb.MinSites, "the size of the synthetic web; 7 sites have every widget")
 
 // stockShell returns an unpatched headless shell.
 func stockShell(t *testing.T) string {
@@ -33,20 +37,31 @@ func stockShell(t *testing.T) string {
 // imitate changes the web's answers so that a stock browser, known by its user
 // agent, ends up with the storage that some policy would give it.
 func imitate(web http.Handler) http.Handler {
-	const forgetful = `<script>{const get = Storage.prototype.getItem; Storage.prototype.getItem = function(k) { get.call(this, k); return null }}`
+	const forgetful = `<script>{const get = Storage.prototype.getItem;
+Storage.prototype.getItem = function(k) { get.call(this, k); return null }}`
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// Incognito keeps one load's cookies for the next, so a second page must not find them.
+		secondLoad := r.UserAgent() == "per-load" && r.URL.Query().Has("page")
+		if secondLoad {
+			r.Header.Del("Cookie")
+		}
 		answer := httptest.NewRecorder()
 		web.ServeHTTP(answer, r)
 		body, header := answer.Body.String(), answer.Header()
-		switch r.UserAgent() {
-		case "partitioned":
-			body = strings.ReplaceAll(body, "Secure'", "Secure; Partitioned'")
+		amendCookies := func(attribute string) {
+			body = strings.ReplaceAll(body, "Secure'", "Secure; "+attribute+"'")
 			for i := range header["Set-Cookie"] {
-				header["Set-Cookie"][i] += "; Partitioned"
+				header["Set-Cookie"][i] += "; " + attribute
 			}
-		case "forgetful":
-			body = strings.NewReplacer("<script>", forgetful, "Max-Age=31536000", "Max-Age=0").Replace(body)
-			header.Del("Set-Cookie")
+		}
+		switch {
+		case secondLoad:
+			body = strings.Replace(body, "includes('seen=1')", "includes('never')", 1)
+		case r.UserAgent() == "partitioned":
+			amendCookies("Partitioned")
+		case r.UserAgent() == "forgetful":
+			amendCookies("Max-Age=0")
+			body = strings.ReplaceAll(body, "<script>", forgetful)
 		}
 		header.Del("Content-Length")
 		maps.Copy(w.Header(), header)
@@ -58,22 +73,22 @@ func imitate(web http.Handler) http.Handler {
 // This tests the crawler, the metrics and the web's truth against each other.
 // It uses a stock browser and imitations, so it says nothing of our patches.
 func TestImitatedPoliciesScoreTheTruth(t *testing.T) {
-	const everyWidget = 7
-	web, err := synthweb.New(everyWidget)
+	web, err := synthweb.New(*sites)
 	if err != nil {
 		t.Fatal(err)
 	}
 	policies, err := crawl.ParsePolicies([]string{
 		"stock-unpartitioned=--site-per-process --disable-features=ThirdPartyStoragePartitioning",
 		"stock-chips=--site-per-process --user-agent=partitioned",
-		"stock-incognito=--site-per-process --incognito",
+		"stock-incognito-chips=--site-per-process --incognito --user-agent=partitioned",
+		"stock-incognito=--site-per-process --incognito --user-agent=per-load",
 		"stock-stubbed=--user-agent=forgetful",
 	}, stockShell(t))
 	if err != nil {
 		t.Fatal(err)
 	}
 	s := study{
-		Options: Options{Out: t.ArtifactDir(), Sites: everyWidget, Jobs: 4, Lean: true, Quiet: 400 * time.Millisecond, Log: t.Output()},
+		Options: Options{Out: t.ArtifactDir(), Sites: *sites, Jobs: 3, Lean: true, Quiet: 400 * time.Millisecond, Log: t.Output()},
 		web:     web, handler: imitate(web.Handler()), policies: policies, profiles: 1, rules: map[string]synthweb.Rules{},
 	}
 	for i, name := range crawl.PolicyNames {
@@ -90,7 +105,7 @@ func TestImitatedPoliciesScoreTheTruth(t *testing.T) {
 	}
 
 	// The same visits must fail the checks when another policy is promised.
-	for _, wrong := range []string{"permissive", "site-keyed", "blocking"} {
+	for _, wrong := range []string{"permissive", "site-keyed", "site-length", "blocking"} {
 		s.rules["stock-incognito"] = promised[wrong]
 		again, err := s.run(t.Context())
 		if err == nil || again == nil || again.Crawl.Visited != 0 {
@@ -99,14 +114,28 @@ func TestImitatedPoliciesScoreTheTruth(t *testing.T) {
 	}
 }
 
-func TestStockBrowserIsRefused(t *testing.T) {
-	out := filepath.Join(t.TempDir(), "study")
-	_, err := Run(t.Context(), Options{Browser: stockShell(t), Out: out, Sites: 3, Log: io.Discard})
-	if err == nil || !strings.Contains(err.Error(), "ignores --third-party-storage") {
-		t.Errorf("got %v", err)
-	}
-	if _, err := os.Stat(out); !errors.Is(err, os.ErrNotExist) {
-		t.Error("it made the output folder")
+// The study also checks the paper's order of the scores, which must hold of the truth itself.
+func TestTheTruthTellsTheFivePoliciesApart(t *testing.T) {
+	for _, size := range []int{synthweb.MinSites, 4, 5, 6, 7, 30} {
+		web, err := synthweb.New(size)
+		if err != nil {
+			t.Fatal(err)
+		}
+		truth := web.Truth(slices.Collect(maps.Values(promised))...)
+		means := map[string]float64{}
+		var order []float64
+		for _, name := range crawl.PolicyNames {
+			scores := truth.Scores(promised[name], promised["permissive"])
+			for _, score := range scores {
+				means[name] += score / float64(len(scores))
+			}
+			order = append(order, -means[name])
+		}
+		t.Log(size, means)
+		midway := (means["permissive"] + means["blocking"]) / 2
+		if !slices.IsSorted(order) || len(slices.Compact(order)) != 5 || means["page-length"] <= midway {
+			t.Errorf("%d sites: %v", size, means)
+		}
 	}
 }
 

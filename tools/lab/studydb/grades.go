@@ -2,14 +2,14 @@ package studydb
 
 import "database/sql"
 
-// Pick is a page to grade, and the frame to try on it.
+// Pick is a page to grade, and the frame for which it was chosen.
 type Pick struct {
 	Page  string `json:"page"`
 	Frame string `json:"frame"`
 }
 
-// Grade is one grader's score for a pick under one policy: 1 is the same as the
-// control, 2 a minor difference, and 3 means that the task could not be done.
+// Grade is one grader's score for a whole page under one policy: 1 is the same as
+// the control, 2 a minor difference, and 3 means that the task could not be done.
 type Grade struct {
 	Grader string `json:"grader"`
 	Pick
@@ -18,14 +18,23 @@ type Grade struct {
 	Note   string `json:"note"`
 }
 
+// SameSubject reports whether both are one grader's for one pick and policy.
+func (g Grade) SameSubject(other Grade) bool {
+	return g.Grader == other.Grader && g.Pick == other.Pick && g.Policy == other.Policy
+}
+
 // SetPicks replaces the pages to grade. Grades stay.
 func (db *DB) SetPicks(picks []Pick) error {
 	return db.write(func(tx *sql.Tx) error {
-		_, err := tx.Exec(`DELETE FROM picks`)
-		for i := 0; i < len(picks) && err == nil; i++ {
-			_, err = tx.Exec(`INSERT OR IGNORE INTO picks (page, frame) VALUES (?, ?)`, picks[i].Page, picks[i].Frame)
+		if _, err := tx.Exec(`DELETE FROM picks`); err != nil {
+			return err
 		}
-		return err
+		for _, p := range picks {
+			if _, err := tx.Exec(`INSERT OR IGNORE INTO picks VALUES (NULL, ?, ?)`, p.Page, p.Frame); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
@@ -40,7 +49,8 @@ func (db *DB) Picks() ([]Pick, error) {
 func (db *DB) SaveGrades(grades ...Grade) error {
 	return db.write(func(tx *sql.Tx) error {
 		for _, g := range grades {
-			_, err := tx.Exec(`INSERT OR REPLACE INTO grades VALUES (?, ?, ?, ?, ?, ?)`, g.Grader, g.Page, g.Frame, g.Policy, g.Score, g.Note)
+			_, err := tx.Exec(`INSERT OR REPLACE INTO grades VALUES (?, ?, ?, ?, ?, ?)`,
+				g.Grader, g.Page, g.Frame, g.Policy, g.Score, g.Note)
 			if err != nil {
 				return err
 			}

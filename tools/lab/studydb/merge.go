@@ -1,6 +1,7 @@
 package studydb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,7 +9,7 @@ import (
 )
 
 // mergeBatch is the number of visits in one transaction.
-const mergeBatch = 200
+const mergeBatch = 100
 
 // Merge copies into db whatever it lacks of other, and returns the number of
 // new visits. Merging again adds nothing, so a rerun completes a killed merge.
@@ -28,34 +29,47 @@ func (db *DB) Merge(ctx context.Context, other *DB) (added int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	var batch []Visit
-	flush := func() error {
+	if added, err = db.mergeVisits(ctx, from, profileIDs); err != nil {
+		return added, err
+	}
+	if err := db.mergePicks(other); err != nil {
+		return added, err
+	}
+	return added, db.SaveGrades(grades...)
+}
+
+func (db *DB) mergeVisits(ctx context.Context, from *Snapshot, profileIDs map[int64]int64) (added int, err error) {
+	for visits := range slices.Chunk(from.Visits, mergeBatch) {
+		if err := context.Cause(ctx); err != nil {
+			return added, err
+		}
+		batch := slices.Clone(visits)
+		for i := range batch {
+			if err := from.readWhole(&batch[i]); err != nil {
+				return added, err
+			}
+			batch[i].Profile = profileIDs[batch[i].Profile]
+		}
 		n, err := db.Add(batch...)
-		added, batch = added+n, batch[:0]
+		if err != nil {
+			return added, err
+		}
+		added += n
+	}
+	return added, nil
+}
+
+// readWhole fills in all of a visit, in the form that Add takes.
+func (s *Snapshot) readWhole(v *Visit) error {
+	if err := s.ReadFrames(v); err != nil {
 		return err
 	}
-	err = from.Scan(ctx, func(v Visit) error {
-		v.Profile = profileIDs[v.Profile]
-		for i := range v.Frames {
-			for _, id := range v.Frames[i].EdgeIDs {
-				v.Frames[i].Edges = append(v.Frames[i].Edges, from.Edges[id])
-			}
+	for i := range v.Frames {
+		for _, id := range v.Frames[i].EdgeIDs {
+			v.Frames[i].Edges = append(v.Frames[i].Edges, s.Edges[id])
 		}
-		if batch = append(batch, v); len(batch) == mergeBatch {
-			return flush()
-		}
-		return nil
-	})
-	if err == nil {
-		err = flush()
 	}
-	if err == nil {
-		err = db.mergePicks(other)
-	}
-	if err == nil {
-		err = db.SaveGrades(grades...)
-	}
-	return added, err
+	return s.ReadLog(v)
 }
 
 func (db *DB) checkMerge(from *Snapshot) error {
@@ -66,7 +80,8 @@ func (db *DB) checkMerge(from *Snapshot) error {
 	for _, ours := range profiles {
 		for _, theirs := range from.Profiles {
 			if ours.Name() == theirs.Name() && ours.Identity != theirs.Identity {
-				return fmt.Errorf("each has its own profile %s; give every machine other profiles with 'crawl --only'", ours.Name())
+				return fmt.Errorf("each has its own profile %s; "+
+					"give every machine other profiles with 'crawl --only'", ours.Name())
 			}
 		}
 	}
@@ -99,10 +114,13 @@ func (db *DB) mergeProfiles(from *Snapshot) (map[int64]int64, error) {
 	ids := map[int64]int64{}
 	for _, theirs := range from.Profiles {
 		ours, err := db.AddProfile(theirs)
-		if err == nil {
-			err = db.NoteVersion(&ours, theirs.Version)
-		}
 		if err != nil {
+			return nil, err
+		}
+		if err := db.NoteVersion(&ours, theirs.Version); err != nil {
+			return nil, err
+		}
+		if err := db.NoteSettings(&ours, cmp.Or(theirs.Settings, ours.Settings)); err != nil {
 			return nil, err
 		}
 		ids[theirs.ID] = ours.ID
@@ -135,12 +153,12 @@ func (db *DB) newGrades(other *DB) ([]Grade, error) {
 	}
 	var fresh []Grade
 	for _, g := range theirs {
-		i := slices.IndexFunc(ours, func(o Grade) bool { return o.Grader == g.Grader && o.Pick == g.Pick && o.Policy == g.Policy })
+		i := slices.IndexFunc(ours, g.SameSubject)
 		if i < 0 {
 			fresh = append(fresh, g)
 		} else if ours[i].Score != g.Score {
-			return nil, fmt.Errorf("%s scored %s under %s as %d in %s and as %d in %s; correct one with 'storagelab grade import'",
-				g.Grader, g.Page, g.Policy, ours[i].Score, db.Path, g.Score, other.Path)
+			return nil, fmt.Errorf("%s scored %s under %s as %d in %s and as %d in %s; "+
+				"correct one with 'storagelab grade import'", g.Grader, g.Page, g.Policy, ours[i].Score, db.Path, g.Score, other.Path)
 		}
 	}
 	return fresh, nil

@@ -20,6 +20,15 @@ type Policy struct {
 	Flags   []string `json:"flags"`
 }
 
+// Names lists the names of policies.
+func Names(policies []Policy) []string {
+	var names []string
+	for _, p := range policies {
+		names = append(names, p.Name)
+	}
+	return names
+}
+
 // Profile is one kept browser profile of a policy.
 type Profile struct {
 	ID     int64
@@ -29,6 +38,8 @@ type Profile struct {
 	Identity string
 	// Version lists the browser versions that have used the profile.
 	Version string
+	// Settings are those of its crawl, as JSON. They are empty if they are not known.
+	Settings string
 }
 
 // Name returns a name such as "blocking-2".
@@ -47,26 +58,27 @@ func ParseProfile(name string) (Profile, error) {
 	return Profile{Policy: name[:i], Number: number}, nil
 }
 
-// AddPolicy records a policy. One that has visits must keep its flags, but its
+// AddPolicy records a policy. One that has complete visits must keep its flags, but its
 // browser may move.
 func (db *DB) AddPolicy(p Policy) error {
 	if !policyName.MatchString(p.Name) {
 		return fmt.Errorf("%q cannot name a policy; use up to 64 lower-case letters, digits, dots and dashes", p.Name)
 	}
-	flags, err := json.Marshal(append([]string{}, p.Flags...))
-	if err != nil {
-		return err
-	}
+	flags := jsonArray(p.Flags)
+	const crawledOtherwise = `SELECT flags FROM policies WHERE name = ? AND browser != '' AND flags != ? AND EXISTS
+		(SELECT 1 FROM visits JOIN profiles ON profiles.id = profile WHERE policy = policies.id AND error_kind = '')`
 	var old string
-	err = db.sql.QueryRow(`SELECT flags FROM policies WHERE name = ? AND browser != '' AND flags != ? AND EXISTS
-		(SELECT 1 FROM visits JOIN profiles ON profiles.id = profile WHERE policy = policies.id)`, p.Name, string(flags)).Scan(&old)
-	if err == nil && p.Browser != "" {
-		return fmt.Errorf("%s: policy %s was crawled with the flags %s, not %s; use those, another name or another database", db.Path, p.Name, old, flags)
-	} else if err != nil && !errors.Is(err, sql.ErrNoRows) {
+	err := db.sql.QueryRow(crawledOtherwise, p.Name, flags).Scan(&old)
+	if err != nil && !errors.Is(err, sql.ErrNoRows) {
 		return err
 	}
-	_, err = db.sql.Exec(`INSERT INTO policies (name, browser, flags) VALUES (?, ?, ?) ON CONFLICT (name)
-		DO UPDATE SET browser = excluded.browser, flags = excluded.flags WHERE excluded.browser != ''`, p.Name, p.Browser, string(flags))
+	if old != "" && p.Browser != "" {
+		return fmt.Errorf("%s: policy %s was crawled with the flags %s, not %s; "+
+			"use those, another name or another database", db.Path, p.Name, old, flags)
+	}
+	const add = `INSERT INTO policies (name, browser, flags) VALUES (?, ?, ?) ON CONFLICT (name)
+		DO UPDATE SET browser = excluded.browser, flags = excluded.flags WHERE excluded.browser != ''`
+	_, err = db.sql.Exec(add, p.Name, p.Browser, flags)
 	return err
 }
 
@@ -89,8 +101,8 @@ func (db *DB) AddProfile(p Profile) (Profile, error) {
 	}
 	err := db.sql.QueryRow(`INSERT INTO profiles (policy, number, identity, version)
 		VALUES ((SELECT id FROM policies WHERE name = ?), ?, ?, ?)
-		ON CONFLICT DO UPDATE SET number = number RETURNING id, identity, version`,
-		p.Policy, p.Number, p.Identity, p.Version).Scan(&p.ID, &p.Identity, &p.Version)
+		ON CONFLICT DO UPDATE SET number = number RETURNING id, identity, version, settings`,
+		p.Policy, p.Number, p.Identity, p.Version).Scan(&p.ID, &p.Identity, &p.Version, &p.Settings)
 	return p, err
 }
 
@@ -104,12 +116,19 @@ func (db *DB) NoteVersion(p *Profile, version string) error {
 	return err
 }
 
+// NoteSettings records the settings with which a profile is crawled.
+func (db *DB) NoteSettings(p *Profile, settings string) error {
+	p.Settings = settings
+	_, err := db.sql.Exec(`UPDATE profiles SET settings = ? WHERE id = ?`, settings, p.ID)
+	return err
+}
+
 // Profiles lists the profiles by policy and number.
 func (db *DB) Profiles() ([]Profile, error) {
-	return list(db, `SELECT profiles.id, name, number, identity, version
+	return list(db, `SELECT profiles.id, name, number, identity, version, settings
 		FROM profiles JOIN policies ON policies.id = policy ORDER BY policy, number`,
 		func(rows *sql.Rows, p *Profile) error {
-			return rows.Scan(&p.ID, &p.Policy, &p.Number, &p.Identity, &p.Version)
+			return rows.Scan(&p.ID, &p.Policy, &p.Number, &p.Identity, &p.Version, &p.Settings)
 		})
 }
 

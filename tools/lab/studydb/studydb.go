@@ -1,10 +1,9 @@
 // Package studydb keeps a study in one versioned SQLite file: policies,
-// profiles, visits with their frames and cookies, and grades.
+// profiles, visits with all that was recorded of them, and grades.
 package studydb
 
 import (
 	"database/sql"
-	_ "embed"
 	"errors"
 	"fmt"
 	"net/url"
@@ -18,42 +17,66 @@ import (
 	"pagelength/tools/lab/behaviour"
 )
 
-const (
-	formatVersion = 1
-	applicationID = 0x534c4142 // "SLAB"
-)
-
-//go:embed schema.sql
-var schema string
-
 // DB is an open study. Its methods may be called from several goroutines.
 type DB struct {
 	// Path is the file's name, as given.
 	Path string
+	// Upgraded says that opening the file brought it to the current format.
+	Upgraded bool
 
 	sql *sql.DB
+	// copyDir holds the upgraded copy that Read made of an older file.
+	copyDir string
 
 	mu      sync.Mutex // held by Add
 	edgeIDs map[behaviour.Edge]EdgeID
 }
 
-// Open opens a study that exists.
-func Open(path string) (*DB, error) {
-	if _, err := os.Stat(path); err != nil {
-		return nil, fmt.Errorf("%w; 'storagelab crawl' or 'storagelab import' makes a database", err)
-	}
-	return open(path, false)
-}
+// Read opens a study that the caller will not change. A file of an older format
+// stays as it is: an upgraded copy is read instead.
+func Read(path string) (*DB, error) { return openExisting(path, (*DB).upgradeCopy) }
 
-// Create opens a study, and makes it first if there is none.
+// Open opens a study that exists, and upgrades the file if its format is older.
+func Open(path string) (*DB, error) { return openExisting(path, (*DB).upgradeFile) }
+
+// Create is Open, but first makes the study if there is none.
 func Create(path string) (*DB, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return nil, err
 	}
-	return open(path, true)
+	return open(path, (*DB).upgradeFile)
 }
 
-func open(path string, create bool) (*DB, error) {
+func openExisting(path string, upgrade func(*DB) error) (*DB, error) {
+	const advice = "'storagelab crawl' or 'storagelab import' makes a database"
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, advice)
+	}
+	if info.Size() == 0 {
+		return nil, fmt.Errorf("%s is empty; %s", path, advice)
+	}
+	return open(path, upgrade)
+}
+
+func open(path string, upgrade func(*DB) error) (*DB, error) {
+	handle, err := connect(path)
+	if err != nil {
+		return nil, err
+	}
+	db := &DB{Path: path, sql: handle, edgeIDs: map[behaviour.Edge]EdgeID{}}
+	version, err := formatOf(handle)
+	if err == nil && version < formatVersion {
+		err = upgrade(db)
+	}
+	if err != nil {
+		db.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return db, nil
+}
+
+func connect(path string) (*sql.DB, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
@@ -70,41 +93,17 @@ func open(path string, create bool) (*DB, error) {
 		return nil, err
 	}
 	handle.SetMaxOpenConns(1)
-	db := &DB{Path: path, sql: handle, edgeIDs: map[behaviour.Edge]EdgeID{}}
-	if err := db.checkFormat(create); err != nil {
-		handle.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return db, nil
-}
-
-func (db *DB) checkFormat(create bool) error {
-	const query = `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-		FROM pragma_application_id, pragma_user_version`
-	var application, version, tables int
-	if err := db.sql.QueryRow(query).Scan(&application, &version, &tables); err != nil {
-		return fmt.Errorf("cannot read it as a storagelab database: %w", err)
-	}
-	switch {
-	case create && application == 0 && tables == 0:
-		return db.write(func(tx *sql.Tx) error {
-			// Another process may have got the lock first.
-			if err := tx.QueryRow(query).Scan(&application, &version, &tables); err != nil || tables > 0 {
-				return err
-			}
-			_, err := tx.Exec(fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d;", schema, applicationID, formatVersion))
-			return err
-		})
-	case application != applicationID:
-		return errors.New("not a storagelab database; name another file")
-	case version > formatVersion:
-		return fmt.Errorf("its format is version %d, and this storagelab reads up to %d; upgrade storagelab", version, formatVersion)
-	}
-	return nil
+	return handle, nil
 }
 
 // Close releases the file.
-func (db *DB) Close() error { return db.sql.Close() }
+func (db *DB) Close() error {
+	err := db.sql.Close()
+	if db.copyDir == "" {
+		return err
+	}
+	return errors.Join(err, os.RemoveAll(db.copyDir))
+}
 
 // write runs change as one transaction.
 func (db *DB) write(change func(*sql.Tx) error) error {
@@ -118,26 +117,29 @@ func (db *DB) write(change func(*sql.Tx) error) error {
 	return tx.Commit()
 }
 
-// collect turns the result of a query into a slice.
-func collect[T any](rows *sql.Rows, scan func(*sql.Rows, *T) error) ([]T, error) {
-	defer rows.Close()
-	all := []T{}
-	for rows.Next() {
-		var item T
-		if err := scan(rows, &item); err != nil {
-			return nil, err
-		}
-		all = append(all, item)
+// forEach calls scan for each row of a query.
+func (db *DB) forEach(query string, args []any, scan func(*sql.Rows) error) error {
+	rows, err := db.sql.Query(query, args...)
+	if err != nil {
+		return fmt.Errorf("%s: %w", db.Path, err)
 	}
-	return all, rows.Err()
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return fmt.Errorf("%s: %w", db.Path, err)
+		}
+	}
+	return rows.Err()
 }
 
-func list[T any](db *DB, query string, scan func(*sql.Rows, *T) error) ([]T, error) {
-	rows, err := db.sql.Query(query)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", db.Path, err)
-	}
-	return collect(rows, scan)
+// list turns the result of a query into a slice.
+func list[T any](db *DB, query string, scan func(*sql.Rows, *T) error, args ...any) ([]T, error) {
+	all := []T{}
+	err := db.forEach(query, args, func(rows *sql.Rows) error {
+		all = append(all, *new(T))
+		return scan(rows, &all[len(all)-1])
+	})
+	return all, err
 }
 
 // SyntheticSites is the key under which a study of the generated web notes its

@@ -1,13 +1,16 @@
 package studydb
 
 import (
+	"bytes"
 	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"pagelength/tools/lab/behaviour"
 )
@@ -57,7 +60,7 @@ func dump(t *testing.T, db *DB) (lines []string) {
 	s, err := db.Snapshot()
 	must(t, err)
 	must(t, s.Scan(t.Context(), func(v Visit) error {
-		name := s.Profiles[slices.IndexFunc(s.Profiles, func(p Profile) bool { return p.ID == v.Profile })].Name()
+		name := s.Profile(v.Profile).Name()
 		for _, f := range v.Frames {
 			for _, id := range f.EdgeIDs {
 				lines = append(lines, fmt.Sprint(name, " ", f.URL, " ", s.Edges[id], " ", f.Sent, f.Set))
@@ -135,4 +138,111 @@ func TestFormats(t *testing.T) {
 	wantError(t, err, "not a storagelab database")
 	_, err = Create("testdata/version1.sql")
 	wantError(t, err, "cannot read it as")
+}
+
+// rowsOf returns the columns of version 1 of every table.
+func rowsOf(t *testing.T, path string) (all []string) {
+	t.Helper()
+	handle, err := sql.Open("sqlite", path)
+	must(t, err)
+	defer handle.Close()
+	for table, columns := range map[string]int{
+		"meta": 2, "policies": 4, "profiles": 5, "visits": 9, "edges": 7, "frames": 6, "cookies": 5, "picks": 3, "grades": 6,
+	} {
+		rows, err := handle.Query("SELECT * FROM " + table)
+		must(t, err)
+		names, _ := rows.Columns()
+		for rows.Next() {
+			cells, pointers := make([]any, len(names)), []any{}
+			for i := range cells {
+				pointers = append(pointers, &cells[i])
+			}
+			must(t, rows.Scan(pointers...))
+			all = append(all, fmt.Sprintf("%s %#v", table, cells[:columns]))
+		}
+		must(t, rows.Close())
+	}
+	slices.Sort(all)
+	return all
+}
+
+func TestAReleasedStudyOpensWhole(t *testing.T) {
+	script, err := os.ReadFile("testdata/released.sql")
+	must(t, err)
+	path := fromSQL(t, string(script))
+	rows := rowsOf(t, path)
+	file, _ := os.ReadFile(path)
+
+	for i, open := range []func(string) (*DB, error){Read, Open, Open} {
+		db, err := open(path)
+		must(t, err)
+		if db.Upgraded != (i == 1) {
+			t.Errorf("opening %d: upgraded is %v", i, db.Upgraded)
+		}
+		s, err := db.Snapshot()
+		must(t, err)
+		pages := map[string]int{}
+		must(t, s.Scan(t.Context(), func(v Visit) error {
+			for _, f := range v.Frames {
+				if v.URL == "https://old.test/moved" {
+					pages[f.Page]++
+				}
+			}
+			return nil
+		}))
+		if got := fmt.Sprint(pages); got != "map[https://new.test/:4 https://old.test/moved:12]" {
+			t.Errorf("the frames of the redirect lie under %s", got)
+		}
+		must(t, db.Close())
+		if now, _ := os.ReadFile(path); i == 0 && !bytes.Equal(now, file) {
+			t.Error("reading changed the file")
+		}
+	}
+	if after := rowsOf(t, path); len(rows) < 100 || !slices.Equal(after, rows) {
+		t.Errorf("%d rows became %d, or changed", len(rows), len(after))
+	}
+}
+
+func TestAFailedUpgradeLeavesTheOldFormat(t *testing.T) {
+	script, err := os.ReadFile("testdata/released.sql")
+	must(t, err)
+	path := fromSQL(t, string(script)+"CREATE TABLE screenshots (mine);")
+	before, _ := os.ReadFile(path)
+	_, err = Open(path)
+	wantError(t, err, "screenshots already exists")
+	if after, _ := os.ReadFile(path); !bytes.Equal(after, before) {
+		t.Error("the file changed")
+	}
+}
+
+func TestARedoneVisitReplacesItsFailureAndMergesWithItsLog(t *testing.T) {
+	db, copied := crawled(t, "one", "x"), create(t)
+	key, at := Key{1, 1, "https://b.test/"}, time.UnixMilli(5)
+	request := Request{Frame: NoFrame, URL: "https://b.test/", Started: at, Status: 503}
+	failed := Visit{Key: key, ErrorKind: "http", Log: Log{Requests: []Request{request}, Screenshot: []byte("old")}}
+	request.Frame, request.Hop, request.Body = 1, 1, []byte{0, 255}
+	request.RequestHeaders, request.ResponseHeaders = []Header{{"a", "1"}, {"a", "2"}}, []Header{}
+	whole := Visit{
+		Key: key, Logged: true,
+		Frames: []Frame{{Top: true}, {Page: "https://c.test/", Leaks: []Leak{{"a", "b", "c", "d", "e", "f", "g", "h"}}}},
+		Log:    Log{[]Request{request}, []Stored{{1, "s", "k", "v"}}, []Message{{0, "log", "hi"}}, []byte("new")},
+	}
+	for i, v := range []Visit{failed, whole, failed} {
+		n, err := db.Add(v)
+		must(t, err)
+		if (n == 1) != (i < 2) {
+			t.Errorf("step %d added %d", i, n)
+		}
+		_, err = copied.Merge(t.Context(), db)
+		must(t, err)
+	}
+	s, err := copied.Snapshot()
+	must(t, err)
+	got := s.Visits[1]
+	must(t, s.readWhole(&got))
+	frame := got.Frames[1]
+	if !got.Logged || !reflect.DeepEqual(got.Log, whole.Log) || frame.Page != "https://c.test/" ||
+		!slices.Equal(frame.Leaks, whole.Frames[1].Leaks) {
+		t.Errorf("got %+v", got)
+	}
 }

@@ -1,6 +1,12 @@
 package synthweb
 
-import "slices"
+import (
+	"maps"
+	"slices"
+)
+
+// Passes is the number of passes that the truth assumes.
+const Passes = 2
 
 // Scope is how far one store of a third party reaches.
 type Scope int
@@ -9,6 +15,8 @@ type Scope int
 const (
 	Shared Scope = iota
 	PerSite
+	// PerSiteAndVisit lasts while a site is open. Each visit has a new browser.
+	PerSiteAndVisit
 	PerLoad
 	// Nowhere means that calls do nothing and throw nothing.
 	Nowhere
@@ -18,62 +26,78 @@ const (
 // differently.
 type Rules struct{ Cookies, Storage Scope }
 
-// state is what a widget finds when it loads.
-type state struct {
-	cookiesWork, storageWorks bool
-	// returning says that it finds the cookies of an earlier load.
-	returning bool
+// Truth is the right answer for a study of a web under some policies. It is worked
+// out from the web's description, and shares no code with the recorder or the metrics.
+type Truth struct {
+	web *Web
+	// skipsFlaky says that some policy fails on the flaky site, so that it counts under none.
+	skipsFlaky bool
 }
 
-// widget is what is true of a third party's frame. It is written from the
-// scripts in pages/, and shares no code with the recorder or the metrics.
-type widget struct {
-	// trackers get their own lasting identifier in a Cookie header on each load.
-	trackers []string
-	// actions names the frame's edges under the paper's node types. It is nil if
-	// they are the same in every state.
-	actions func(state) []string
+// Truth returns the answer for a study that has all of the given policies.
+func (w *Web) Truth(policies ...Rules) Truth {
+	return Truth{w, slices.ContainsFunc(policies, func(r Rules) bool { return r.Cookies == Nowhere })}
 }
 
-func either(condition bool, always, yes, no []string) []string {
-	if condition {
-		return slices.Concat(always, yes)
+// Failures returns the number of visits that fail for one profile.
+func (t Truth) Failures(rules Rules) int {
+	if rules.Cookies == Nowhere {
+		return Passes
 	}
-	return slices.Concat(always, no)
+	return 0
 }
 
-var widgets = map[string]widget{
-	"social": {trackers: []string{"social.test", "match.test", "exchange.test"}},
-	"ads":    {trackers: []string{"ads.test"}},
-	"map":    {},
-	"player": {actions: func(s state) []string {
-		return either(s.storageWorks, []string{"execute", "set volume", "read volume"}, []string{"request", "2xx"}, nil)
-	}},
-	"chart": {actions: func(s state) []string {
-		return either(s.storageWorks, []string{"execute", "set series", "read series", "JSON.parse"}, []string{"request", "2xx"}, []string{"TypeError"})
-	}},
-	"runner": {actions: func(s state) []string {
-		return either(s.cookiesWork, []string{"execute", "request"}, []string{"2xx"}, []string{"4xx"})
-	}},
-	"comments": {trackers: []string{"comments.test"}, actions: func(s state) []string {
-		return either(s.returning, []string{"execute", "read cookies", "request", "2xx", "JSON.parse"}, nil, []string{"set seen"})
-	}},
+// document is a top-level page, as one visit showed it.
+type document struct {
+	*page
+	// visited is the page that the visit began at.
+	visited *page
+	pass    int
 }
 
-// Load names a widget's frame on a page in a pass.
+// documents lists those of the visits that count, in order.
+func (t Truth) documents() []document {
+	var list []document
+	for pass := 1; pass <= Passes; pass++ {
+		for _, visited := range t.web.pages {
+			for p := visited; p != nil && !(p.flaky && t.skipsFlaky); p = p.next {
+				list = append(list, document{p, visited, pass})
+			}
+		}
+	}
+	return list
+}
+
+// jar names the store that a third party has on a page.
+type jar struct {
+	party, site   string
+	visited, page *page
+	pass          int
+}
+
+func (d document) jar(party string, scope Scope) jar {
+	switch scope {
+	case Shared:
+		return jar{party: party}
+	case PerSite:
+		return jar{party: party, site: d.site}
+	case PerSiteAndVisit:
+		return jar{party: party, site: d.site, visited: d.visited, pass: d.pass}
+	}
+	return jar{party: party, page: d.page, pass: d.pass}
+}
+
+// Load names a widget's frame in one pass's visit to a page.
 type Load struct {
 	Page, Frame string
 	Pass        int
 }
 
-// Passes is the number of passes that the truth assumes.
-const Passes = 2
-
 // Scores returns the Jaccard index of each widget under rules against baseline.
-func (w *Web) Scores(rules, baseline Rules) map[Load]float64 {
+func (t Truth) Scores(rules, baseline Rules) map[Load]float64 {
 	scores := map[Load]float64{}
-	theirs := w.behaviour(baseline)
-	for load, actions := range w.behaviour(rules) {
+	theirs := t.behaviour(baseline)
+	for load, actions := range t.behaviour(rules) {
 		both := 0
 		for _, action := range actions {
 			if slices.Contains(theirs[load], action) {
@@ -85,56 +109,107 @@ func (w *Web) Scores(rules, baseline Rules) map[Load]float64 {
 	return scores
 }
 
-func (w *Web) behaviour(rules Rules) map[Load][]string {
+func (t Truth) behaviour(rules Rules) map[Load][]string {
 	all := map[Load][]string{}
-	seen := map[[2]string]bool{}
-	for pass := 1; pass <= Passes; pass++ {
-		for _, p := range w.pages {
-			jar := [2]string{p.widget}
-			if rules.Cookies == PerSite {
-				jar[1] = p.site
+	hasCookies, hasStorage := map[jar]bool{}, map[jar]bool{}
+	for _, d := range t.documents() {
+		for _, f := range d.frames {
+			if f.widget == adWidget {
+				continue
 			}
-			actions := []string{"the same"}
-			if act := widgets[p.widget].actions; act != nil {
-				actions = act(state{cookiesWork: rules.Cookies != Nowhere, storageWorks: rules.Storage != Nowhere, returning: seen[jar]})
+			cookies, storage := d.jar(f.widget, rules.Cookies), d.jar(f.widget, rules.Storage)
+			s := state{
+				cookiesWork: rules.Cookies != Nowhere, findsCookies: hasCookies[cookies],
+				storageWorks: rules.Storage != Nowhere, findsStorage: hasStorage[storage],
 			}
-			all[Load{p.url(), "https://" + p.widget + ".test/embed", pass}] = actions
-			seen[jar] = rules.Cookies <= PerSite
+			all[Load{d.visited.url(), f.url(), d.pass}] = widgets[f.widget].actionsIn(s)
+			hasCookies[cookies], hasStorage[storage] = s.cookiesWork, s.storageWorks
 		}
 	}
 	return all
 }
 
-// Tracking returns the number of sites that each third party can link, and the
-// number of third parties that know a returning visitor on each site. With all,
-// ad frames and the pages' own pixels count too.
-func (w *Web) Tracking(rules Rules, all bool) (crossSite, crossTime map[string]int) {
-	crossSite, crossTime = map[string]int{}, map[string]int{}
-	present := map[[2]string]bool{}
-	for _, p := range w.pages {
-		trackers := slices.Clone(widgets[p.widget].trackers)
-		if all && p.ad {
-			trackers = append(trackers, widgets["ads"].trackers...)
+// Measure is a way to count tracking.
+type Measure int
+
+// The measures, each wider than the last.
+const (
+	// Frames counts the cookies of frames that are not ads.
+	Frames Measure = iota
+	// AllRequests adds ads and the pages' own pixels.
+	AllRequests
+	// AnyIdentifier adds the values of other stores, and Set-Cookie headers.
+	AnyIdentifier
+)
+
+// Tracking maps each third party to sorted top-level sites.
+type Tracking struct {
+	// Linked has the sites that it can link to another.
+	Linked map[string][]string
+	// Returned has those on which it gets one identifier in two visits, and
+	// Recognised those on which it knows a returning visitor.
+	Returned, Recognised map[string][]string
+}
+
+// Tracking returns what third parties learn of one profile.
+func (t Truth) Tracking(rules Rules, measure Measure) Tracking {
+	linked, recognised := map[string][]string{}, map[string][]string{}
+	for party, sites := range t.presence(measure) {
+		scope := rules.Cookies
+		if party == storageTracker {
+			scope = rules.Storage
 		}
-		if all && p.pixel {
-			trackers = append(trackers, "pixel.test")
+		if scope == Shared && len(sites) > 1 {
+			linked[party] = sites
+		}
+		if scope <= PerSite {
+			recognised[party] = sites
+		}
+	}
+	returned := maps.Clone(recognised)
+	if measure != AnyIdentifier {
+		// It is on one page, and so gets its cookie in the second pass alone.
+		delete(returned, plainPixel)
+	}
+	return Tracking{linked, returned, recognised}
+}
+
+// presence returns the sites that each tracker is on.
+func (t Truth) presence(measure Measure) map[string][]string {
+	sites := map[string][]string{}
+	for _, d := range t.documents() {
+		var trackers []string
+		for _, f := range d.frames {
+			if f.widget != adWidget || measure >= AllRequests {
+				trackers = append(trackers, widgets[f.widget].trackers...)
+			}
+			if f.widget+".test" == storageTracker && measure == AnyIdentifier {
+				trackers = append(trackers, storageTracker)
+			}
+		}
+		if measure >= AllRequests {
+			trackers = append(trackers, d.pixels...)
 		}
 		for _, tracker := range trackers {
-			present[[2]string{tracker, p.site}] = true
+			sites[tracker] = append(sites[tracker], d.site)
 		}
 	}
-	for pair := range present {
-		if rules.Cookies == Shared {
-			crossSite[pair[0]]++
-		}
-		if rules.Cookies <= PerSite {
-			crossTime[pair[1]]++
-		}
+	for tracker, list := range sites {
+		slices.Sort(list)
+		sites[tracker] = slices.Compact(list)
 	}
-	for tracker, sites := range crossSite {
-		if sites == 1 {
-			delete(crossSite, tracker)
-		}
-	}
-	return crossSite, crossTime
+	return sites
+}
+
+// Sync is a third party that gives its identifier to another.
+type Sync struct {
+	From, To string
+	Sites    []string
+	Lasting  bool
+}
+
+// Sync returns the web's one syncing pair. It syncs under every policy, but only
+// a cookie that outlives its visit makes that worth anything.
+func (t Truth) Sync(rules Rules) Sync {
+	return Sync{syncGiver, syncTaker, t.presence(Frames)[syncGiver], rules.Cookies <= PerSite}
 }
