@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -33,6 +34,8 @@ type Write struct {
 	// stands for no file, and an empty slice for an empty one.
 	Old, New []byte
 	Kind     Kind
+	// Fill, if set, writes what follows New. It spares a large file a copy in memory.
+	Fill func(io.Writer) error
 	// Seen, if set, is how the file looked when Old was read. It saves reading
 	// the file again.
 	Seen fs.FileInfo
@@ -42,6 +45,10 @@ type Write struct {
 	// Within limits the folders that go when a removal leaves them empty to
 	// those inside this one. The default is the root.
 	Within string
+}
+
+func (w Write) changes(found fs.FileInfo) bool {
+	return w.Fill != nil || !bytes.Equal(w.Old, w.New) || w.Kind != Same && w.Kind != kindOf(found)
 }
 
 // Result is what a commit did. The names are from the root, with slashes.
@@ -131,7 +138,7 @@ func (j *Journal) check(writes []Write) ([]job, error) {
 		}
 		if w.New == nil {
 			removals = append(removals, job{w, s, found})
-		} else if found == nil || !bytes.Equal(w.Old, w.New) || w.Kind != Same && w.Kind != kindOf(found) {
+		} else if found == nil || w.changes(found) {
 			others = append(others, job{w, s, found})
 		}
 	}
@@ -141,6 +148,9 @@ func (j *Journal) check(writes []Write) ([]job, error) {
 			return nil, err
 		}
 		jobs[i].Was, jobs[i].Is = checksum(jobs[i].Old), checksum(jobs[i].New)
+		if jobs[i].Fill != nil {
+			jobs[i].Is = unchecked
+		}
 	}
 	return jobs, nil
 }

@@ -38,6 +38,9 @@ type step struct {
 	Within string `json:"within,omitempty"`
 }
 
+// unchecked stands for the checksum of a file that was filled. It is synced, so it is whole.
+const unchecked = "filled"
+
 // checksum tells a file from an edited or half-written one. It need not resist
 // forgery, and a cryptographic hash would slow down every apply.
 func checksum(data []byte) string {
@@ -135,11 +138,14 @@ func createFile(name string, w Write, replaces fs.FileInfo) error {
 		return err
 	}
 	_, err = f.Write(w.New)
+	if err == nil && w.Fill != nil {
+		err = w.Fill(f)
+	}
 	if inherits {
 		// The umask may have taken bits away.
 		err = errors.Join(err, f.Chmod(perm))
 	}
-	if !w.Derived {
+	if !w.Derived || w.Fill != nil {
 		err = errors.Join(err, f.Sync())
 	}
 	return errors.Join(err, f.Close())
@@ -280,7 +286,7 @@ func (j *Journal) finish() error {
 	for _, i := range left {
 		// After a loss of power, a file that was not synced may be cut short.
 		staged, _, err := j.read(j.nameOf(j.slot(i)))
-		if is := r.Steps[i].Is; err == nil && is != "" && checksum(staged) != is {
+		if is := r.Steps[i].Is; err == nil && is != "" && is != unchecked && checksum(staged) != is {
 			continue
 		}
 		if err := j.install(i, r.Steps[i], folders); err != nil {

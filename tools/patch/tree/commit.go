@@ -32,7 +32,7 @@ func (t *Tree) commit(p *plan) error {
 		writes = append(writes, w)
 	}
 	changes := len(p.writes) > 0 || slices.ContainsFunc(writes, func(w journal.Write) bool {
-		return !bytes.Equal(w.Old, w.New)
+		return w.Fill != nil || !bytes.Equal(w.Old, w.New)
 	})
 	if !changes && !p.restarts {
 		return nil

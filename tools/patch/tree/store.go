@@ -2,7 +2,7 @@ package tree
 
 import (
 	"archive/zip"
-	"bytes"
+	"bufio"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -82,13 +82,11 @@ func (s *store) get(id string) ([]byte, error) {
 func (s *store) writes(objects map[string][]byte, next *state) ([]journal.Write, error) {
 	var writes []journal.Write
 	if ids := slices.DeleteFunc(slices.Sorted(maps.Keys(objects)), s.has); len(ids) > 0 {
-		data, err := pack(ids, objects)
-		if err != nil {
-			return nil, err
-		}
 		name := fmt.Sprintf("%s%.16s.zip", packPrefix, idOf([]byte(strings.Join(ids, ""))))
 		// A damaged pack may have that very name.
-		writes = append(writes, replacing(filepath.Join(s.dir, name), data))
+		w := replacing(filepath.Join(s.dir, name), []byte{})
+		w.Fill = func(f io.Writer) error { return pack(f, ids, objects) }
+		writes = append(writes, w)
 	}
 	live := next.objects()
 	s.open()
@@ -100,29 +98,21 @@ func (s *store) writes(objects map[string][]byte, next *state) ([]journal.Write,
 	return writes, nil
 }
 
-func pack(ids []string, objects map[string][]byte) ([]byte, error) {
-	// This is more than the two headers that a zip file has for each entry.
-	const headers = 256
-	total := headers
-	for _, id := range ids {
-		total += len(objects[id]) + headers
-	}
-	packed := bytes.NewBuffer(make([]byte, 0, total))
-	w := zip.NewWriter(packed)
+func pack(f io.Writer, ids []string, objects map[string][]byte) error {
+	w := zip.NewWriter(bufio.NewWriterSize(f, 256<<10))
 	for _, id := range ids {
 		data, size := objects[id], uint64(len(objects[id]))
 		entry, err := w.CreateRaw(&zip.FileHeader{
 			Name: id, CRC32: crc32.ChecksumIEEE(data), CompressedSize64: size, UncompressedSize64: size,
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if _, err := entry.Write(data); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	err := w.Close()
-	return packed.Bytes(), err
+	return w.Close()
 }
 
 // objects returns the ids of what the state needs from the store.
