@@ -262,6 +262,10 @@ func (j *Journal) finish() error {
 	if err != nil {
 		return err
 	}
+	// Even the removal of nothing would fail on a read-only disk.
+	if r == nil && !exists(j.staging) {
+		return nil
+	}
 	if r == nil {
 		return os.RemoveAll(j.staging)
 	}

@@ -89,6 +89,7 @@ func (a *app) printTreeResult(r *tree.Result, err error, headline func(io.Writer
 				"If the tree was synced, run 'crpatch apply --edits=upstream'.")
 			printSome(a.Stderr, "  ", r.Unpatched)
 		}
+		printSome(w, "  took your edits out of ", r.Discarded)
 		if r.Saved != "" {
 			fmt.Fprintf(w, "Your edited files are in %s.\n", r.Saved)
 		}

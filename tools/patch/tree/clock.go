@@ -30,8 +30,6 @@ const (
 const (
 	// sinceCheckout is a tree just as its source made it.
 	sinceCheckout = "checkout\n"
-	// sinceSync is a tree that the user has declared to be upstream's.
-	sinceSync = "sync\n"
 	// sinceFirstRun is a tree that may have held edits already.
 	sinceFirstRun = "first run\n"
 )
@@ -64,7 +62,7 @@ func (t *Tree) clock() *clock {
 }
 
 // vouched reports whether the tree is known to have started out with no edits.
-func (c *clock) vouched() bool { return c.start == sinceCheckout || c.start == sinceSync }
+func (c *clock) vouched() bool { return c.start == sinceCheckout }
 
 // changed reports whether a file may have changed. Before the first run, none has.
 func (c *clock) changed(name string) bool {
@@ -136,13 +134,12 @@ func Retime(root string, step func() error) error {
 	})
 }
 
-// startClock sets the marks that are missing or spoilt. With restart, it sets both anew.
-func (t *Tree) startClock(restart bool) error {
+// startClock sets the marks that are missing or spoilt. After a sync it sets both
+// anew, unless the tree is a source's own, which no sync ever changes.
+func (t *Tree) startClock(synced bool) error {
 	c := t.clock()
 	switch {
-	case restart:
-		return t.setClock(sinceSync)
-	case c.written.IsZero():
+	case c.written.IsZero(), synced && !c.vouched():
 		return t.setClock(sinceFirstRun)
 	case c.since.IsZero() && hasChangeTimes:
 		return t.mark(sinceFile, cmp.Or(c.start, sinceFirstRun))

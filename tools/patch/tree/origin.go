@@ -1,19 +1,15 @@
 package tree
 
 import (
-	"context"
+	"cmp"
 	"errors"
-	"fmt"
-	"maps"
 	"os"
 	"path"
-	"runtime"
 	"slices"
 	"strings"
 	"time"
 
 	"pagelength/tools/patch/diff"
-	"pagelength/tools/patch/git"
 )
 
 // Source is what a tree was unpacked from. Any part may be missing.
@@ -37,7 +33,10 @@ type origin struct {
 	unknown error
 }
 
-var errNoCopy = errors.New("it has changed since the first run, and neither git nor an archive holds it")
+var (
+	errNoCopy  = errors.New("it has changed since the first run, and neither git nor an archive holds it")
+	errIgnored = errors.New("it has changed since the first run, and git ignores it")
+)
 
 // origins is the one place that decides what is upstream's and what is the
 // user's. It is given untracked files as they are now, and asks in turn:
@@ -70,7 +69,7 @@ func (t *Tree) origins(now map[string]*diff.Blob, thorough bool) (map[string]ori
 			open[name] = blob
 		}
 	}
-	committed, refusals := t.committed(open)
+	committed, doubts := t.committed(open)
 	var backups []string
 	if thorough {
 		backups = t.quiltBackups()
@@ -90,12 +89,10 @@ func (t *Tree) origins(now map[string]*diff.Blob, thorough bool) (map[string]ori
 			found[name] = origin{blob: original, certain: true}
 		case !asksSource && (blob == nil || !differs && !clock.changed(name)):
 			found[name] = origin{blob: blob}
-		case t.Source.Read != nil && refusals[name] == nil:
+		case t.Source.Read != nil:
 			fetch = append(fetch, name)
-		case refusals[name] != nil:
-			found[name] = origin{blob: blob, unknown: fmt.Errorf("git failed %w", refusals[name])}
 		default:
-			found[name] = origin{blob: blob, unknown: errNoCopy}
+			found[name] = origin{blob: blob, unknown: cmp.Or(doubts[name], errNoCopy)}
 		}
 	}
 	if err := t.fetch(fetch); err != nil {
@@ -103,6 +100,14 @@ func (t *Tree) origins(now map[string]*diff.Blob, thorough bool) (map[string]ori
 	}
 	for _, name := range fetch {
 		found[name] = origin{blob: t.fetched[name], certain: true}
+		if t.fetched[name] != nil || doubts[name] == nil {
+			continue
+		}
+		// A source in git lacks the files that hooks download, so this one need not be new.
+		found[name] = origin{blob: now[name]}
+		if now[name] != nil && clock.changed(name) {
+			found[name] = origin{blob: now[name], unknown: doubts[name]}
+		}
 	}
 	return found, nil
 }
@@ -181,106 +186,4 @@ func (t *Tree) fetch(paths []string) error {
 		t.fetched[name] = blobs[name]
 	}
 	return nil
-}
-
-// committed returns the files of which a repository in the tree can tell what
-// they were, with nil for new ones. For a file whose repository git refuses to
-// read, it returns git's reason.
-func (t *Tree) committed(now map[string]*diff.Blob) (map[string]*diff.Blob, map[string]error) {
-	byRepo, repos := map[string]map[string]*diff.Blob{}, map[string]string{}
-	for name, blob := range now {
-		repo := t.repoOf(path.Dir(name), repos)
-		if repo == "" {
-			continue
-		}
-		if byRepo[repo] == nil {
-			byRepo[repo] = map[string]*diff.Blob{}
-		}
-		byRepo[repo][strings.TrimPrefix(name, repo+"/")] = blob
-	}
-	originals, refusals := map[string]*diff.Blob{}, map[string]error{}
-	for repo, files := range byRepo {
-		found, err := atHead(git.In(t.path(repo)), files)
-		for name := range files {
-			if blob, ok := found[name]; ok {
-				originals[path.Join(repo, name)] = blob
-			} else if err != nil {
-				refusals[path.Join(repo, name)] = err
-			}
-		}
-	}
-	return originals, refusals
-}
-
-// repoOf returns the innermost work tree that holds dir, or "" if there is none.
-func (t *Tree) repoOf(dir string, known map[string]string) string {
-	if repo, ok := known[dir]; ok {
-		return repo
-	}
-	known[dir] = ""
-	if git.IsRoot(t.path(dir)) {
-		known[dir] = dir
-	} else if dir != "." {
-		known[dir] = t.repoOf(path.Dir(dir), known)
-	}
-	return known[dir]
-}
-
-// atHead returns files as a checkout of HEAD has them. It leaves out those that
-// git ignores, since hooks download many of upstream's files.
-func atHead(repo git.Repo, now map[string]*diff.Blob) (map[string]*diff.Blob, error) {
-	ctx := context.Background()
-	head, err := repo.Resolve(ctx, "HEAD")
-	if errors.Is(err, git.ErrNoRevision) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	names := slices.Sorted(maps.Keys(now))
-	entries, err := repo.List(ctx, head, names...)
-	if err != nil {
-		return nil, err
-	}
-	maps.DeleteFunc(entries, func(name string, e git.Entry) bool {
-		_, asked := now[name]
-		return !asked || e.Mode == git.Submodule
-	})
-	blobs, err := repo.Read(ctx, entries)
-	if err != nil {
-		return nil, err
-	}
-	for name, blob := range blobs {
-		if blobs[name], err = asCheckedOut(repo, name, entries[name], blob, now[name]); err != nil {
-			return nil, err
-		}
-	}
-	names = slices.DeleteFunc(names, func(name string) bool { return blobs[name] != nil })
-	ignored, err := repo.Ignored(ctx, names)
-	if err != nil {
-		return nil, err
-	}
-	for _, name := range names {
-		if !slices.Contains(ignored, name) {
-			blobs[name] = nil
-		}
-	}
-	return blobs, nil
-}
-
-// asCheckedOut gives a stored file the line ends and the mode of this checkout.
-func asCheckedOut(repo git.Repo, name string, entry git.Entry, stored, now *diff.Blob) (*diff.Blob, error) {
-	if stored.Equal(now) || stored.Mode == diff.Symlink {
-		return stored, nil
-	}
-	blob, err := repo.AsCheckedOut(context.Background(), name, entry)
-	if err != nil || now == nil || now.Mode == blob.Mode || now.Mode == diff.Symlink {
-		return blob, err
-	}
-	// Some file systems have no executable bit, or set it on every file.
-	trusted, err := repo.Line(context.Background(), "config", "--type=bool", "--default=true", "core.fileMode")
-	if trusted == "false" || runtime.GOOS == "windows" {
-		blob.Mode = now.Mode
-	}
-	return blob, err
 }

@@ -69,6 +69,9 @@ func (t *Tree) plan(layers []Layer, steps []step, opts Options) (*plan, error) {
 	}
 	for _, w := range p.writes {
 		p.result.Written = append(p.result.Written, w.path)
+		if w.discards {
+			p.result.Discarded = append(p.result.Discarded, w.path)
+		}
 	}
 	p.findUnpatched(files, pristine, steps)
 	if err := t.checkRoom(p.writes, targets); err != nil {
@@ -208,9 +211,10 @@ func (o Options) policy(path string) Edits {
 func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options) {
 	p.next.SkipMissing = opts.SkipMissing
 	p.next.Folders = maps.Clone(t.state.Folders)
+	p.next.Prepared = maps.Clone(t.state.Prepared)
 	p.restarts = opts.Edits == Upstream
 	if !p.restarts {
-		p.next.Restored, p.next.Prepared = maps.Clone(t.state.Restored), maps.Clone(t.state.Prepared)
+		p.next.Restored = maps.Clone(t.state.Restored)
 		p.next.Suspects, p.next.Retiming = t.state.Suspects, t.state.Retiming
 	}
 	for _, l := range layers {

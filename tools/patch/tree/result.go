@@ -33,8 +33,9 @@ type Result struct {
 	// files that it would have to write although the user edited them.
 	Conflicts []diff.Failure `json:"conflicts"`
 	Blocked   []string       `json:"blocked"`
-	// Saved is the folder with the edited files that Discard replaced.
-	Saved string `json:"saved,omitempty"`
+	// Discarded lists the edited files that Discard replaced, and Saved is the folder with their copies.
+	Discarded []string `json:"discarded,omitempty"`
+	Saved     string   `json:"saved,omitempty"`
 
 	// doubts holds, for the blocked files that no patch touched before, why their origin is unknown, or nil.
 	doubts map[string]error

@@ -89,6 +89,19 @@ func (t *Tree) Close() error {
 	return nil
 }
 
+// with runs a function on a tree that is locked and has a folder for its state.
+func with(root string, run func(*Tree) error) error {
+	t, err := Open(root)
+	if err != nil {
+		return err
+	}
+	defer t.Close()
+	if err := t.create(); err != nil {
+		return err
+	}
+	return run(t)
+}
+
 // Root returns the tree's folder, as an absolute path without links.
 func (t *Tree) Root() string { return t.root }
 
