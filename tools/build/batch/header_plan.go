@@ -129,7 +129,8 @@ func newHeader(area, family string, groups []*group, ambient map[string]bool) *h
 		additive = appendNew(additive, filter(b.flags, isAdditive))
 	}
 	h := &header{area: area, family: family}
-	h.flags = filter(groups[0].flags, func(flag string) bool { return !isAdditive(flag) })
+	// Given a module's name, clang would take the header for that module's interface.
+	h.flags = filter(groups[0].flags, func(flag string) bool { return !isAdditive(flag) && !strings.HasPrefix(flag, "-fmodule-name") })
 	for _, flag := range additive {
 		common := 2*holders[flag] > len(groups)
 		if common || ambient[flag] || !isDefine(flag) {

@@ -27,8 +27,16 @@ func mendDav1dHeader(root rootfs.Root) error {
 	} else if err != nil {
 		return err
 	}
+	info, err := os.Stat(header)
+	if err != nil {
+		return err
+	}
 	const wrapped = "#ifdef __cplusplus\nextern \"C\" {\n#endif\n%s#ifdef __cplusplus\n}\n#endif\n"
-	return safefile.Write(header, fmt.Appendf(nil, wrapped, text))
+	if err := safefile.Write(header, fmt.Appendf(nil, wrapped, text)); err != nil {
+		return err
+	}
+	// The package's own time keeps every root alike to Ninja.
+	return os.Chtimes(header, info.ModTime(), info.ModTime())
 }
 
 const dav1dBindings = "pre-gen/amd64/gen/third_party/crabbyavif/crabbyavif_dav1d_bindings/dav1d_bindgen.rs"
