@@ -37,7 +37,8 @@ func run(m *testing.M) (err error) {
 			return err
 		}
 		defer os.RemoveAll(programs)
-		build := exec.Command("go", "build", "-buildvcs=false", "-o", programs, "pagelength/tools/cmd/...")
+		build := exec.Command("go", "build", "-buildvcs=false", "-o", programs, "pagelength/tools/cmd/crpatch",
+			"pagelength/tools/cmd/storagelab")
 		if output, err := build.CombinedOutput(); err != nil {
 			return fmt.Errorf("%w\n%s", err, output)
 		}

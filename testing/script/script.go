@@ -9,15 +9,16 @@
 //	tarball DIR FILE [PIN KEY]  pack DIR as a publisher would, with FILE.hashes; set $SHA256,
 //	                            and add "KEY = $SHA256" to the file PIN
 //	toy                         write the fork and the two Chromiums of toy.txtar
+//	toy steps                   write the fork of steps.txtar; $SHA256 is its archive's
 package script
 
 import (
 	"archive/tar"
 	"bytes"
 	"crypto/sha256"
-	_ "embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -26,7 +27,6 @@ import (
 	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
-	"github.com/rogpeppe/go-internal/txtar"
 	"github.com/ulikunitz/xz"
 )
 
@@ -106,6 +106,10 @@ func tarball(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(err)
 	defer os.RemoveAll(top)
 	ts.Check(os.CopyFS(filepath.Join(top, filepath.Base(dir)), os.DirFS(dir)))
+	// Tar rounds times to the second, which would date some files in the future.
+	ts.Check(filepath.WalkDir(top, func(path string, _ fs.DirEntry, err error) error {
+		return errors.Join(err, os.Chtimes(path, longAgo, longAgo))
+	}))
 
 	var packed bytes.Buffer
 	compressor, err := xz.WriterConfig{DictCap: 1 << 16}.NewWriter(&packed)
@@ -122,29 +126,4 @@ func tarball(ts *testscript.TestScript, _ bool, args []string) {
 		pinned := fmt.Appendf(nil, "%s%s = %s\n", ts.ReadFile(args[2]), args[3], digest)
 		ts.Check(os.WriteFile(ts.MkAbs(args[2]), pinned, 0o666))
 	}
-}
-
-//go:embed toy.txtar
-var toyFiles []byte
-
-func toy(ts *testscript.TestScript, _ bool, _ []string) {
-	for _, file := range txtar.Parse(toyFiles).Files {
-		names := []string{file.Name}
-		if shared, ok := strings.CutPrefix(file.Name, "both/"); ok {
-			names = []string{"old/" + shared, "new/" + shared}
-		}
-		mode := os.FileMode(0o644)
-		if bytes.HasPrefix(file.Data, []byte("#!")) {
-			mode = 0o755
-		}
-		for _, name := range names {
-			ts.Check(os.MkdirAll(filepath.Dir(ts.MkAbs(name)), 0o777))
-			ts.Check(os.WriteFile(ts.MkAbs(name), file.Data, mode))
-		}
-	}
-	tarball(ts, false, []string{"new", "mirror/chromium-156.0.8078.159-lite.tar.xz"})
-	tarball(ts, false, []string{"old", "mirror/chromium-150.0.7871.100-lite.tar.xz"})
-	ts.Setenv("CRPATCH_SKIP_HOST_CHECKS", "1")
-	ts.Setenv("CRPATCH_PROFILE", "toy")
-	ts.Setenv("SOURCE_DATE_EPOCH", "1700000000")
 }

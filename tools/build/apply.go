@@ -22,7 +22,8 @@ func (b *builder) apply(ctx context.Context) error {
 		return err
 	}
 	b.layers = layers.Ours()
-	result, err := tree.Apply(b.project.Tree(), layers.All(), tree.Options{Edits: b.Edits})
+	opts := tree.Options{Edits: b.Edits, Source: b.project.TreeSource(ctx, b.Log)}
+	result, err := tree.Apply(b.project.Tree(), layers.All(), opts)
 	if err != nil {
 		return err
 	}
@@ -34,6 +35,9 @@ func (b *builder) apply(ctx context.Context) error {
 	}
 	if len(result.Written) > 0 {
 		fmt.Fprintf(b.Log, "Applied %d patches, and wrote %d files\n", result.Patches, len(result.Written))
+	}
+	if summary := result.Steps.Summary(); summary != "" {
+		fmt.Fprintln(b.Log, summary)
 	}
 	if len(result.Edited) > 0 {
 		fmt.Fprintf(b.Log, "Building with your edits to %s; 'crpatch refresh' saves them in a patch\n",

@@ -12,7 +12,6 @@ import (
 
 	"pagelength/tools/patch/bisect"
 	"pagelength/tools/patch/series"
-	"pagelength/tools/patch/steps"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project/profile"
 	"pagelength/tools/source"
@@ -23,8 +22,8 @@ const PatchesLayer = "patches"
 
 // Layers is every patch that a project's tree gets, from the bottom up.
 type Layers struct {
-	// Steps is the changes that are not patches, or nil if the project declares none.
-	Steps *steps.Plan
+	// Steps stands for the changes that are not patches, if the project declares any.
+	Steps []tree.Layer
 	// Base is the source's own series, such as Debian's, if it has one.
 	Base []tree.Layer
 	// Source holds the project's patches for this source alone, if it has any.
@@ -36,13 +35,13 @@ type Layers struct {
 }
 
 // Below returns the layers under the project's series.
-func (l Layers) Below() []tree.Layer { return slices.Concat(l.Base, l.Source) }
+func (l Layers) Below() []tree.Layer { return slices.Concat(l.Steps, l.Base, l.Source) }
 
-// Ours returns the layers that the project maintains, which is all but the base.
+// Ours returns the patches that the project maintains, which is all but those of the base.
 func (l Layers) Ours() []tree.Layer { return slices.Concat(l.Source, []tree.Layer{l.Own}, l.Profile) }
 
 // All returns every layer, in the order in which they apply.
-func (l Layers) All() []tree.Layer { return slices.Concat(l.Base, l.Ours()) }
+func (l Layers) All() []tree.Layer { return slices.Concat(l.Steps, l.Base, l.Ours()) }
 
 // LayersFor puts together the layers of a build with the named profile. It is the only
 // place that does so. An empty name selects the default profile. If there is no tree
@@ -72,7 +71,10 @@ func (p *Project) OurLayers(ctx context.Context, profileName string, log io.Writ
 	if layers.Profile, err = chosen.Layers(p.Pin.Version); err != nil {
 		return layers, err
 	}
-	layers.Steps, err = p.stepsPlan(ctx, log)
+	plan, err := p.stepsPlan(ctx, log)
+	if !plan.Empty() {
+		layers.Steps = []tree.Layer{tree.StepsLayer(plan)}
+	}
 	return layers, err
 }
 
@@ -83,12 +85,6 @@ func (p *Project) OwnsProfile(name string) bool {
 	// A folder such as patches-150 serves older versions. A valid pattern cannot fail.
 	folders, _ := fs.Glob(os.DirFS(filepath.Join(p.Dir, "profiles", name)), "patches*")
 	return len(folders) > 0
-}
-
-// Layers returns the layers up to the project's series.
-func (p *Project) Layers() ([]tree.Layer, error) {
-	layers, err := p.LayersFor(context.Background(), "", io.Discard)
-	return append(layers.Below(), layers.Own), err
 }
 
 // SourcePatches returns the folder of the patches that apply only with the project's

@@ -78,7 +78,7 @@ func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error)
 		failures = result.runUnits(ctx, p, opts)
 	}
 	if withGo {
-		failures = errors.Join(failures, goTests(ctx, p, opts.GoLog, "CRPATCH_BUILT_BROWSER="+built.Browser))
+		failures = errors.Join(failures, goTests(ctx, p, opts.GoLog, "CRPATCH_BUILT_BROWSER="+built.Launcher))
 	} else if len(result.Results) == 0 {
 		return nil, failures
 	}
@@ -102,7 +102,11 @@ func (r *Result) runUnits(ctx context.Context, p *project.Project, opts Options)
 	var failures []error
 	for _, label := range built.Targets {
 		_, name, _ := strings.Cut(label, ":")
-		result, err := gtest.Run(ctx, gtest.Options{Binary: built.Program(name), Filter: opts.Filter, Expected: expected})
+		program, err := built.Runnable(ctx, built.Program(name))
+		if err != nil {
+			return err
+		}
+		result, err := gtest.Run(ctx, gtest.Options{Binary: program, Filter: opts.Filter, Expected: expected})
 		if err != nil {
 			failures = append(failures, err)
 			continue

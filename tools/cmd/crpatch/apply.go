@@ -78,6 +78,9 @@ func (a *app) printTreeResult(r *tree.Result, err error, headline func(io.Writer
 			return
 		}
 		headline(w)
+		if summary := r.Steps.Summary(); summary != "" {
+			fmt.Fprintln(w, summary)
+		}
 		var skipped []string
 		for _, skip := range r.Skipped {
 			skipped = append(skipped, skip.Path+" ("+skip.Patch+")")

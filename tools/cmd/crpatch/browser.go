@@ -13,6 +13,8 @@ import (
 type browserResult struct {
 	Profile string `json:"profile"`
 	Browser string `json:"browser"`
+	// Launcher starts the browser on this host. It is the browser itself if the host has its libraries.
+	Launcher string `json:"launcher"`
 }
 
 func browserCommand(a *app) *cobra.Command {
@@ -20,7 +22,7 @@ func browserCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "browser",
 		GroupID: groupBuild,
-		Short:   "Print the path of the built browser",
+		Short:   "Print the path that starts the built browser",
 		Long:    "Browser builds nothing. It fails if the build is not finished, or is older than the patches.",
 		Example: `  crpatch verify "$(crpatch browser --profile desktop)"`,
 		Args:    cobra.NoArgs,
@@ -29,8 +31,8 @@ func browserCommand(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			result := browserResult{Profile: built.Profile, Browser: built.Browser}
-			return a.Print(result, func(w io.Writer) { fmt.Fprintln(w, result.Browser) })
+			result := browserResult{Profile: built.Profile, Browser: built.Browser, Launcher: built.Launcher}
+			return a.Print(result, func(w io.Writer) { fmt.Fprintln(w, result.Launcher) })
 		}),
 	}
 	profileFlag(cmd, &profileName)

@@ -49,6 +49,11 @@ type Substitution struct {
 	Rules string
 }
 
+// Empty reports whether the plan is nil or has no step.
+func (p *Plan) Empty() bool {
+	return p == nil || len(p.Prune)+len(p.Unpack)+len(p.Substitute.Paths) == 0
+}
+
 // ID identifies the plan.
 func (p *Plan) ID() string { return digest(p) }
 

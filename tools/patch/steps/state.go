@@ -45,18 +45,20 @@ type record struct {
 	Swaps swaps `json:"swaps,omitempty"`
 }
 
-// Patches tells the steps what the patches have done to the tree.
-type Patches interface {
+// Host is the tree, which knows what the patches and the user have done.
+type Host interface {
 	// Made reports whether data is what the applied patches make of the file.
 	Made(name string, data []byte) bool
 	// Created reports whether the file is one that upstream lacks.
 	Created(name string) bool
+	// BeforeWriting is told of the files that the steps are about to move or rewrite.
+	BeforeWriting(names []string) error
 }
 
 // State is the steps that a tree has. Its user holds the tree's lock.
 type State struct {
 	tree, own folder
-	patches   Patches
+	host      Host
 	// load reads the record on first use, since most commands need none of it.
 	load   func() error
 	record record
@@ -64,8 +66,8 @@ type State struct {
 }
 
 // Open returns the steps of the tree at root, whose state lies in dir. It reads nothing yet.
-func Open(root, dir string, patches Patches) *State {
-	s := &State{tree: folder(root), own: folder(dir), patches: patches}
+func Open(root, dir string, host Host) *State {
+	s := &State{tree: folder(root), own: folder(dir), host: host}
 	s.load = sync.OnceValue(s.readRecord)
 	return s
 }

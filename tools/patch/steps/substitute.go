@@ -50,7 +50,7 @@ func (s *State) Clean(name string, data []byte) ([]byte, error) {
 	if s.record.Files[name].Pair == pairOf(original.Data, data) {
 		return original.Data, nil
 	}
-	if bytes.Equal(data, original.Data) || s.patches.Made(name, data) {
+	if bytes.Equal(data, original.Data) || s.host.Made(name, data) {
 		return data, nil
 	}
 	if s.rules == nil {
@@ -124,12 +124,17 @@ func (s *State) switchTo(want Substitution) (undone []string, err error) {
 	for _, name := range substituted {
 		if _, listed := files[name]; listed && sameRules {
 			files[name] = s.record.Files[name]
-			continue
+		} else {
+			undone = append(undone, name)
 		}
+	}
+	if err := s.host.BeforeWriting(undone); err != nil {
+		return nil, err
+	}
+	for _, name := range undone {
 		if err := s.unsubstitute(name); err != nil {
 			return nil, err
 		}
-		undone = append(undone, name)
 	}
 	if !sameRules {
 		s.record.Swaps = nil
@@ -185,15 +190,23 @@ type outcome struct {
 }
 
 func (s *State) substituteAll() (written []string, err error) {
+	var stale []string
+	for name, left := range s.record.Files {
+		// A listed file that the tree lacks needs no substitution.
+		if info, err := os.Lstat(s.tree.path(name)); err == nil && !left.fits(info) {
+			stale = append(stale, name)
+		}
+	}
+	slices.Sort(stale)
+	if err := s.host.BeforeWriting(stale); err != nil {
+		return nil, err
+	}
+
 	var workers errgroup.Group
 	workers.SetLimit(runtime.GOMAXPROCS(0))
 	var mutex sync.Mutex
 	outcomes := map[string]*outcome{}
-	for name, left := range s.record.Files {
-		if info, err := os.Lstat(s.tree.path(name)); err != nil || left.fits(info) {
-			// A listed file that the tree lacks needs no substitution.
-			continue
-		}
+	for _, name := range stale {
 		workers.Go(func() error {
 			done, err := s.substitute(name)
 			if err != nil {

@@ -22,13 +22,16 @@ func (s *State) Upstream(name string) (blob *diff.Blob, touched bool, err error)
 	return nil, touched, err
 }
 
-// Touched lists the files that pruning and unpacking have taken out or put in.
-func (s *State) Touched() ([]string, error) {
+// Unpacked lists the files that archives have put in the tree.
+func (s *State) Unpacked() ([]string, error) { return s.folder(unpackedFolder).files(".") }
+
+// touched lists the files that pruning and unpacking have taken out or put in.
+func (s *State) touched() ([]string, error) {
 	removed, err := s.folder(removedFolder).files(".")
 	if err != nil {
 		return nil, err
 	}
-	unpacked, err := s.folder(unpackedFolder).files(".")
+	unpacked, err := s.Unpacked()
 	return sortedSet(removed, unpacked), err
 }
 
@@ -72,7 +75,7 @@ func (s *State) Compare(plan *Plan, synced bool) (*Pending, error) {
 	if p.upstream, err = plan.Upstream(); err != nil {
 		return nil, err
 	}
-	touched, err := s.Touched()
+	touched, err := s.touched()
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +131,7 @@ func (p *Pending) compareUntouched(name string) error {
 		return fmt.Errorf("an archive has a file %s, where the tree has a folder; unpack it elsewhere", name)
 	case info != nil && info.IsDir():
 		return fmt.Errorf("%s is a folder; to prune all of it, list it as %[1]s/", name)
-	case unpacks || info != nil && !p.state.patches.Created(name):
+	case unpacks || info != nil && !p.state.host.Created(name):
 		p.changes[name] = false
 	default:
 		p.Missing = append(p.Missing, name)
@@ -156,7 +159,7 @@ func (p *Pending) compareTouched(name string) error {
 	// A run that was killed may have kept its copy of a file, and not yet put it in the tree.
 	cutShort := unpacks && found == nil && p.state.record.Upstream == ""
 	stays := (unpacks || p.upstream.Prunes(name)) && sameContent(want, has) && !cutShort
-	resynced := p.synced && edited && !p.state.patches.Made(name, found.Data)
+	resynced := p.synced && edited && !p.state.host.Made(name, found.Data)
 	if stays && !resynced {
 		return nil
 	}
@@ -176,8 +179,11 @@ func sameContent(a, b *diff.Blob) bool {
 }
 
 // Read returns a file as it will be once the pending changes are made, with nil for none.
-// It reports false if the file is not to change.
+// It reports false if the file is not to change, as none is for a nil p.
 func (p *Pending) Read(name string) (blob *diff.Blob, changes bool, err error) {
+	if p == nil {
+		return nil, false, nil
+	}
 	if _, changes := p.changes[name]; !changes {
 		return nil, false, nil
 	}
@@ -197,12 +203,16 @@ func (p *Pending) Do() error {
 	if p.upstream == nil || len(p.changes) == 0 && s.record.Upstream == p.plan.upstreamID() {
 		return nil
 	}
+	names := p.Paths()
+	untouched := slices.DeleteFunc(p.Paths(), func(name string) bool { return p.changes[name] })
+	if err := s.host.BeforeWriting(untouched); err != nil {
+		return err
+	}
 	s.record.Upstream = ""
 	if err := s.saveRecord(); err != nil {
 		return err
 	}
 	// A file may give way to a folder of its name, so all undoing comes first, and in reverse.
-	names := p.Paths()
 	for _, name := range slices.Backward(names) {
 		if err := p.undo(name); err != nil {
 			return err

@@ -69,6 +69,13 @@ func (t *Tree) Apply(layers []Layer, opts Options) (*Result, error) {
 		return nil, fmt.Errorf("edits can be %s, %s, %s or %s, but not %q",
 			Keep, Carry, Discard, Upstream, opts.Edits)
 	}
+	if t.steps.Present() || !stepsOf(layers).Empty() {
+		return t.applyWithSteps(layers, opts)
+	}
+	return t.applyPatches(layers, opts)
+}
+
+func (t *Tree) applyPatches(layers []Layer, opts Options) (*Result, error) {
 	steps, err := parse(layers)
 	if err != nil {
 		return nil, err

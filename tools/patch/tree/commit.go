@@ -67,7 +67,7 @@ func replacing(path string, data []byte) journal.Write {
 }
 
 func (t *Tree) sourceWrite(w write) journal.Write {
-	out := journal.Write{Path: t.path(w.path), Old: content(w.old.blob), New: content(w.new), Seen: w.old.info}
+	out := journal.Write{Path: t.path(w.path), Old: w.old.raw, New: content(w.new), Seen: w.old.info}
 	out.Derived = !w.carries
 	if w.new != nil {
 		out.Kind = kinds[w.new.Mode]

@@ -14,10 +14,12 @@ import (
 // maxFileSize is the largest file that can be patched, in bytes.
 const maxFileSize = 512 << 20
 
-// diskFile is a file as it was found. Both fields are nil if there was none.
+// diskFile is a file as it was found. All fields are nil if there was none.
 type diskFile struct {
 	blob *diff.Blob
 	info fs.FileInfo
+	// raw is the bytes on the disk. Unlike the blob, they have the steps' substitution.
+	raw []byte
 }
 
 // reader reads files of the tree, but never through a symbolic link.
@@ -69,6 +71,9 @@ func (r *reader) read(name string) (diskFile, error) {
 	if err := diff.CheckPath(name); err != nil {
 		return diskFile{}, err
 	}
+	if blob, changes, err := r.tree.pending.Read(name); changes || err != nil {
+		return diskFile{blob: blob}, err
+	}
 	reached, err := r.reach(path.Dir(name))
 	if err != nil {
 		return diskFile{}, fmt.Errorf("refused to touch %s: %w", name, err)
@@ -85,7 +90,8 @@ func (r *reader) read(name string) (diskFile, error) {
 		return diskFile{}, err
 	case info.Mode()&fs.ModeSymlink != 0:
 		target, err := os.Readlink(full)
-		return diskFile{&diff.Blob{Data: []byte(filepath.ToSlash(target)), Mode: diff.Symlink}, info}, err
+		link := &diff.Blob{Data: []byte(filepath.ToSlash(target)), Mode: diff.Symlink}
+		return diskFile{link, info, link.Data}, err
 	case !info.Mode().IsRegular() || info.Size() > maxFileSize:
 		return diskFile{}, fmt.Errorf("refused to touch %s: it is not a plain file of at most %d MiB",
 			name, maxFileSize>>20)
@@ -94,6 +100,10 @@ func (r *reader) read(name string) (diskFile, error) {
 	if info.Mode()&0o100 != 0 {
 		blob.Mode = diff.Executable
 	}
-	blob.Data, err = os.ReadFile(full)
-	return diskFile{blob, info}, err
+	raw, err := os.ReadFile(full)
+	if err != nil {
+		return diskFile{}, err
+	}
+	blob.Data, err = r.tree.steps.Clean(name, raw)
+	return diskFile{blob, info, raw}, err
 }

@@ -41,7 +41,7 @@ var (
 // origins is the one place that decides what is upstream's and what is the
 // user's. It is given untracked files as they are now, and asks in turn:
 //
-//  1. the tree's own record of the files that it has left or set up;
+//  1. the tree's own record of the files that it has left or set up, or that steps have;
 //  2. the file's times, if the tree is known to have started out clean;
 //  3. git's HEAD;
 //  4. the tree's copy from when it last tracked the file;
@@ -60,7 +60,12 @@ func (t *Tree) origins(now map[string]*diff.Blob, thorough bool) (map[string]ori
 	open := map[string]*diff.Blob{}
 	for name, blob := range now {
 		_, kept := t.state.Restored[name]
+		laid, bySteps, err := t.fromSteps(name)
 		switch {
+		case err != nil:
+			return nil, err
+		case bySteps:
+			found[name] = origin{blob: laid, certain: true}
 		case t.left(name, blob):
 			found[name] = origin{blob: blob, certain: true}
 		case blob != nil && !kept && !asksSource && clock.vouched() && !clock.changed(name):

@@ -256,7 +256,7 @@ func (t *Tree) checkRoom(writes []write, targets map[string]*diff.Blob) error {
 			}
 			replacesLink = replacesLink || isFile
 		}
-		if replacesLink || !exists(t.path(w.path)) {
+		if replacesLink || !isFolder(t.path(w.path)) {
 			continue
 		}
 		err := fs.WalkDir(os.DirFS(t.root), w.path, func(name string, d fs.DirEntry, err error) error {

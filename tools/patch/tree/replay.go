@@ -56,6 +56,9 @@ func Check(files map[string]*diff.Blob, layers []Layer, opts Options) (map[strin
 	if err != nil {
 		return nil, nil, err
 	}
+	if files, err = overlaid(files, layers, touched(steps)); err != nil {
+		return nil, nil, err
+	}
 	result := newResult(layers, steps, opts)
 	patched := replay(files, steps, opts, result)
 	return patched, result, result.err()

@@ -36,6 +36,8 @@ type Result struct {
 	// Discarded lists the edited files that Discard replaced, and Saved is the folder with their copies.
 	Discarded []string `json:"discarded,omitempty"`
 	Saved     string   `json:"saved,omitempty"`
+	// Steps is nil unless the tree has steps, or had them until this run.
+	Steps *StepsResult `json:"steps,omitempty"`
 
 	// doubts holds, for the blocked files that no patch touched before, why their origin is unknown, or nil.
 	doubts map[string]error

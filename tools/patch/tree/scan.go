@@ -92,8 +92,11 @@ func (t *Tree) suspects(seen func(name string)) []string {
 			}
 		}
 	})
+	// Neither git nor the source knows these, so no other test shows that one is gone.
+	unpacked, _ := t.steps.Unpacked()
+	paths = append(paths, unpacked...)
 	slices.Sort(paths)
-	return slices.DeleteFunc(paths, t.explained)
+	return slices.DeleteFunc(slices.Compact(paths), t.explained)
 }
 
 // changedInGit lists the changes in one repository, and reports whether git can tell.
@@ -111,7 +114,7 @@ func (t *Tree) changedInGit(dir string) ([]string, bool) {
 
 // explained reports whether the tree knows why a file has changed, or is gone.
 func (t *Tree) explained(name string) bool {
-	if t.Tracks(name) {
+	if t.Tracks(name) || t.asStepsLeftIt(name) {
 		return true
 	}
 	if !exists(t.path(name)) {

@@ -18,6 +18,7 @@ import (
 	"pagelength/tools/base/journal"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
+	"pagelength/tools/patch/steps"
 )
 
 // StateDir is the folder in a tree's root that holds all of its state.
@@ -27,6 +28,8 @@ const StateDir = ".crpatch"
 type Layer struct {
 	Name   string
 	Series *series.Series
+	// Steps is set in the layer that [StepsLayer] makes.
+	Steps *steps.Plan
 }
 
 // Files returns the sorted paths that the layer's patches touch.
@@ -54,6 +57,10 @@ type Tree struct {
 	interrupted bool
 	// fetched holds what Source has given so far, since asking it is slow.
 	fetched map[string]*diff.Blob
+
+	steps *steps.State
+	// pending is set while a run is tried as if the steps had changed these files already.
+	pending *steps.Pending
 }
 
 // Open locks the tree, waiting a little for another run, and reads its state.
@@ -73,6 +80,7 @@ func Open(root string) (*Tree, error) {
 		return nil, fmt.Errorf("opening the tree: %w", err)
 	}
 	t := &Tree{root: root, state: newState(), store: &store{dir: filepath.Join(root, StateDir)}}
+	t.steps = steps.Open(root, t.own(stepsFolder), stepsHost{t})
 	if err := t.attach(); err != nil {
 		t.Close()
 		return nil, err
@@ -151,7 +159,7 @@ func (t *Tree) Layers() ([]Layer, error) {
 			e := &series.Entry{Name: p.Name, File: p.Name, Data: data, Placement: p.Placement}
 			s.Entries = append(s.Entries, e)
 		}
-		layers = append(layers, Layer{l.Name, s})
+		layers = append(layers, Layer{Name: l.Name, Series: s})
 	}
 	return layers, nil
 }

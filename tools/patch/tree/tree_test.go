@@ -45,7 +45,7 @@ func layersFor(want files) []Layer {
 			s.Entries = append(s.Entries, &series.Entry{Name: path + ".patch", Data: data, Placement: diff.Placement{Strip: 1}})
 		}
 	}
-	return []Layer{{"patches", s}}
+	return []Layer{{Name: "patches", Series: s}}
 }
 
 func check(t *testing.T, err error) {
@@ -247,7 +247,7 @@ func TestLinks(t *testing.T) {
 	for _, changes := range [][]diff.Change{{link("../outside")}, {link("/outside")}, {link("d"), below}} {
 		root := lay(t, unpatched)
 		e := &series.Entry{Name: "x", Data: diff.Format(changes), Placement: diff.Placement{Strip: 1}}
-		if _, err := Apply(root, []Layer{{"l", &series.Series{Entries: []*series.Entry{e}}}}, Options{}); !strings.Contains(fmt.Sprint(err), "refused") {
+		if _, err := Apply(root, []Layer{{Name: "l", Series: &series.Series{Entries: []*series.Entry{e}}}}, Options{}); !strings.Contains(fmt.Sprint(err), "refused") {
 			t.Errorf("got %v for\n%s", err, e.Data)
 		}
 		expect(t, root, unpatched)

@@ -108,7 +108,7 @@ func Run(ctx context.Context, p *project.Project, opts Options, log io.Writer) (
 	if result.Clashes, err = p.Clashes(ctx, log); err != nil {
 		return nil, err
 	}
-	alone, err := try(files, []tree.Layer{layers.Own}, !opts.Offsets)
+	alone, err := try(files, slices.Concat(layers.Steps, []tree.Layer{layers.Own}), !opts.Offsets)
 	if err != nil {
 		return nil, err
 	}
@@ -131,7 +131,7 @@ func Run(ctx context.Context, p *project.Project, opts Options, log io.Writer) (
 		// the built-in one patches, uses crpatch for its patches and builds in another way.
 		tops = slices.DeleteFunc(tops, func(top []tree.Layer) bool { return sameName(top, layers.Profile) })
 	}
-	if len(tops) == 0 && len(middle)+len(fork) > 1 {
+	if len(tops) == 0 && len(layers.Base)+len(layers.Source)+len(fork) > 0 {
 		tops = [][]tree.Layer{nil}
 	}
 	for _, top := range tops {
