@@ -47,6 +47,9 @@ func (l Layers) All() []tree.Layer { return slices.Concat(l.Steps, l.Base, l.Our
 // place that does so. An empty name selects the default profile. If there is no tree
 // yet, it may download the source's own series.
 func (p *Project) LayersFor(ctx context.Context, profileName string, log io.Writer) (Layers, error) {
+	if p.laid {
+		return p.laidLayers()
+	}
 	layers, err := p.OurLayers(ctx, profileName, log)
 	if err != nil {
 		return layers, err

@@ -109,7 +109,8 @@ func (p *Project) laterReleases(ctx context.Context, log io.Writer) (later []sou
 	if pinned := slices.Index(later, p.last(nil)); pinned >= 0 {
 		return later[pinned+1:], true, err
 	}
-	return slices.DeleteFunc(later, func(r source.Release) bool { return pin.Compare(r.Chromium, p.Pin.Version) <= 0 }), true, err
+	isOld := func(r source.Release) bool { return pin.Compare(r.Chromium, p.Pin.Version) <= 0 }
+	return slices.DeleteFunc(later, isOld), true, err
 }
 
 // AtRelease is [Project.At] for any source. For a fork such as Brave, name is one of its tags, or a

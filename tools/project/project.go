@@ -33,6 +33,8 @@ type Project struct {
 	config source.Config
 	source source.Source
 	lock   *treeLock
+	// laid is set by [Project.AsLaid].
+	laid bool
 }
 
 // WorkDir returns the work folder: work, else $CRPATCH_WORK, else crpatch in

@@ -51,7 +51,8 @@ func bisectCommand(a *app) *cobra.Command {
 	// Whatever follows the command's name is the command's.
 	flags.SetInterspersed(false)
 	flags.StringVar(&c.Good, "good", "", "a `patch` up to which the series is known to be good")
-	flags.StringVar(&c.Bad, "bad", "", "a `patch` with which it is known to be bad (default: the last, which is tried first)")
+	flags.StringVar(&c.Bad, "bad", "",
+		"a `patch` with which it is known to be bad (default: the last, which is tried first)")
 	flags.BoolVar(&abort, "abort", false, "put the tree back after a bisect that was killed, and forget that bisect")
 	return cmd
 }

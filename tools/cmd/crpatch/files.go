@@ -80,7 +80,8 @@ func printFiles(w io.Writer, touches []series.Touch, withPatches, withHunks bool
 		fmt.Fprintf(table, "%s%s\n", indent, describeTouch(t))
 		for _, h := range t.Hunks {
 			if withHunks {
-				fmt.Fprintf(table, "%s\t\t  %s\n", indent, strings.TrimSpace(fmt.Sprintf("%d: line %d  %s", h.Number, h.Line, h.Heading)))
+				hunk := fmt.Sprintf("%d: line %d  %s", h.Number, h.Line, h.Heading)
+				fmt.Fprintf(table, "%s\t\t  %s\n", indent, strings.TrimSpace(hunk))
 			}
 		}
 	}

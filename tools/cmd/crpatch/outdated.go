@@ -35,7 +35,8 @@ func outdatedCommand(a *app) *cobra.Command {
 }
 
 func addPlatformFlag(cmd *cobra.Command, platform *string) {
-	cmd.Flags().StringVar(platform, "platform", "linux", "whose releases to go by: linux, mac, mac_arm64, win64 or android")
+	cmd.Flags().StringVar(platform, "platform", "linux",
+		"whose releases to go by: linux, mac, mac_arm64, win64 or android")
 }
 
 func printAge(w io.Writer, age *project.Age) {
@@ -60,5 +61,6 @@ func printAge(w io.Writer, age *project.Age) {
 		fmt.Fprintf(w, "The %s source has no newer stable version.\n", age.Source)
 		return
 	}
-	fmt.Fprintf(w, "The pin lacks the security fixes of %s; move to it with 'crpatch update'.\n", cmp.Or(age.TargetTag, age.Target))
+	fmt.Fprintf(w, "The pin lacks the security fixes of %s; move to it with 'crpatch update'.\n",
+		cmp.Or(age.TargetTag, age.Target))
 }

@@ -121,7 +121,8 @@ func ownersWhere(all []owner, matches func(file string) bool) []owner {
 func fromRoot(root, name string) string {
 	top, topErr := filepath.Abs(root)
 	full, fullErr := filepath.Abs(name)
-	if inside, err := filepath.Rel(top, full); root != "" && errors.Join(topErr, fullErr, err) == nil && filepath.IsLocal(inside) {
+	inside, err := filepath.Rel(top, full)
+	if root != "" && errors.Join(topErr, fullErr, err) == nil && filepath.IsLocal(inside) {
 		name = inside
 	}
 	// GN writes //base/BUILD.gn.

@@ -65,15 +65,19 @@ func rebaseCommand(a *app) *cobra.Command {
 	flags.StringVar(&f.trees.Out, "out", "", "the `folder` for the rebased series; may be the one of --patches")
 	flags.StringVar(&f.opts.Tree, "tree", "", "like --in-tree, in this `folder`, which holds the new version")
 	flags.StringVar(&f.opts.Into, "into", "", "the `patch` for those edits in the tree that belong to no one patch")
-	flags.StringArrayVar(&f.opts.Reopen, "reopen", nil, "make the merge of a `FILE|PATCH` a conflict again; may be repeated")
+	flags.StringArrayVar(&f.opts.Reopen, "reopen", nil,
+		"make the merge of a `FILE|PATCH` a conflict again; may be repeated")
 	flags.BoolVar(&f.resume, "continue", false, "go on with the conflicts that you have resolved")
 	flags.BoolVar(&f.skip, "skip", false, "drop the first patch in conflict, or the one named, and go on")
 	flags.BoolVar(&f.abort, "abort", false, "give the rebase up, and forget its resolutions")
 	flags.BoolVar(&f.showStatus, "status", false, "list the conflicts, and what has been decided")
 	flags.StringArrayVar(&f.ours, "ours", nil, "take our side in a `FILE[:LINE]` or a patch; may be repeated")
-	flags.StringArrayVar(&f.upstream, "upstream", nil, "take upstream's side in a `FILE[:LINE]` or a patch; may be repeated")
-	flags.StringArrayVar(&f.both, "both", nil, "take upstream's lines and then ours in a `FILE[:LINE]` or a patch; may be repeated")
-	flags.BoolVar(&f.useMergeTool, "mergetool", false, "resolve the conflicts, or those of the named file or patch, in git's mergetool")
+	flags.StringArrayVar(&f.upstream, "upstream", nil,
+		"take upstream's side in a `FILE[:LINE]` or a patch; may be repeated")
+	flags.StringArrayVar(&f.both, "both", nil,
+		"take upstream's lines and then ours in a `FILE[:LINE]` or a patch; may be repeated")
+	flags.BoolVar(&f.useMergeTool, "mergetool", false,
+		"resolve the conflicts, or those of the named file or patch, in git's mergetool")
 	flags.StringVar(&f.tool, "tool", "", "the `name` of the tool for --mergetool (default git's merge.tool)")
 	cmd.MarkFlagsMutuallyExclusive("continue", "skip", "abort", "status", "mergetool")
 	cmd.MarkFlagsMutuallyExclusive("tree", "in-tree")
@@ -87,7 +91,8 @@ func (f *rebaseFlags) addMergeFlags(cmd *cobra.Command) {
 	flags.StringArrayVar(&f.opts.Reports, "report", nil,
 		"also write the report to a `file` that ends in .txt, .json, .md or .html; may be repeated")
 	flags.BoolVar(&f.opts.InTree, "in-tree", false, "lay the result and the conflicts in the new version's tree")
-	flags.BoolVar(&f.opts.SkipMissing, "skip-missing", false, "leave as they are the diffs of files that the old tree lacks")
+	flags.BoolVar(&f.opts.SkipMissing, "skip-missing", false,
+		"leave as they are the diffs of files that the old tree lacks")
 	flags.BoolVar(&f.opts.LeaveEdits, "leave-edits", false, "go on although the old version's tree has unsaved edits")
 	flags.StringArrayVar(&f.moved, "moved", nil, "say where upstream moved a file, as `OLD=NEW`; may be repeated")
 	flags.StringArrayVar(&f.opts.Accept, "accept", nil, "take the proposals for a `FILE|PATCH`, or all; may be repeated")
@@ -174,7 +179,7 @@ func (f *rebaseFlags) resolve(cmd *cobra.Command, word string, picks []rebase.Pi
 	if err != nil {
 		return nil, err
 	}
-	if err := stopped.Take(picks); err != nil || !f.useMergeTool {
+	if err := stopped.Take(picks, f.Stderr); err != nil || !f.useMergeTool {
 		return stopped, err
 	}
 	// An editor needs the terminal as its output, but a JSON result must stand alone there.
@@ -219,6 +224,21 @@ func (f *rebaseFlags) rebase(cmd *cobra.Command, version string, opts rebase.Opt
 		return nil, err
 	}
 	return rebase.Between(cmd.Context(), f.trees, work, opts)
+}
+
+// openToBuild opens the project for a verb that compiles. While a rebase is laid in the new
+// version's tree, that is the tree to compile.
+func (a *app) openToBuild() (*project.Project, error) {
+	p, err := project.Open(a.dir, a.work)
+	if err != nil {
+		return nil, err
+	}
+	laid, err := rebase.Laid(p)
+	if laid == nil || err != nil {
+		return p, err
+	}
+	fmt.Fprintf(a.Stderr, "Using the half-done rebase to %s, in %s\n", laid.Pin.Version, laid.Tree())
+	return laid, nil
 }
 
 func parseMoves(pairs []string) (map[string]string, error) {

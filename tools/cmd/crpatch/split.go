@@ -32,7 +32,8 @@ func splitCommand(a *app) *cobra.Command {
 		result, err := s.Split(args[0], args[1], diff.Message{Subject: subject, Body: strings.TrimSpace(body)}, parts)
 		return a.printStackResult(result, err, func() string { return "Split off " + result.Patch + "." })
 	})
-	cmd.Flags().StringArrayVarP(&paragraphs, "message", "m", nil, "why the new patch exists; repeat it for further paragraphs")
+	cmd.Flags().StringArrayVarP(&paragraphs, "message", "m", nil,
+		"why the new patch exists; repeat it for further paragraphs")
 	return cmd
 }
 

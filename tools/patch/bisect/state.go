@@ -68,7 +68,8 @@ func (s *setting) layers() []tree.Layer {
 	for _, l := range s.Layers {
 		patches := &series.Series{}
 		for _, p := range l.Patches {
-			patches.Entries = append(patches.Entries, &series.Entry{Name: p.Name, File: p.Name, Data: p.Data, Placement: p.Placement})
+			e := &series.Entry{Name: p.Name, File: p.Name, Data: p.Data, Placement: p.Placement}
+			patches.Entries = append(patches.Entries, e)
 		}
 		layers = append(layers, tree.Layer{Name: l.Name, Series: patches})
 	}
@@ -227,7 +228,9 @@ func (b *bisection) restore(goesOn bool) error {
 	if found := b.state.Found; found != nil {
 		err := b.withTree(func(t *tree.Tree) error {
 			// What the command or the user has edited meanwhile stays.
-			opts := tree.Options{SkipMissing: found.SkipMissing, Partial: found.Focus.Partial, Focus: found.Focus.Patch, Edits: tree.Carry}
+			opts := tree.Options{
+				SkipMissing: found.SkipMissing, Partial: found.Focus.Partial, Focus: found.Focus.Patch, Edits: tree.Carry,
+			}
 			_, err := t.Apply(found.layers(), opts)
 			return err
 		})

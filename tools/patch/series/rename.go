@@ -67,7 +67,8 @@ func (s *Series) checkFree(file string) error {
 		return fmt.Errorf("%s holds whole files, not patches; choose another name", SrcName)
 	}
 	taken := slices.ContainsFunc(s.Entries, func(other *Entry) bool { return strings.EqualFold(other.File, file) })
-	if _, loaded := s.stored[file]; taken || slices.Contains(s.Unlisted, file) || !loaded && s.holds(file) || s.holds(file+offSuffix) {
+	_, loaded := s.stored[file]
+	if taken || slices.Contains(s.Unlisted, file) || !loaded && s.holds(file) || s.holds(file+offSuffix) {
 		return fmt.Errorf("%s exists already; choose another name", file)
 	}
 	return nil

@@ -82,10 +82,6 @@ func (s *Stack) TurnOn(name string) (*Result, error) {
 
 // makeRoom restates the patches after e, which has just joined the series, on top of it.
 func (r *rearrangement) makeRoom(e *series.Entry, rewritten []series.Rewritten) error {
-	p, err := e.Parse()
-	if err != nil {
-		return err
-	}
 	place := slices.Index(r.own.Entries, e)
 	h, err := r.replay(r.lower, r.own.Entries[:place+1], slices.Collect(maps.Keys(r.history.start)))
 	if err != nil {
@@ -104,7 +100,9 @@ func (r *rearrangement) makeRoom(e *series.Entry, rewritten []series.Rewritten) 
 			now := files[cmp.Or(c.From, c.Path)]
 			after, ok := diff.Carry(c.Old, c.New, now)
 			if !ok {
-				return &DependencyError{Patch: later.Name, Needs: p.Name, Path: c.Path}
+				clash := diff.Failure{Patch: later.Name, Path: c.Path, Kind: diff.Mismatch, Line: 1}
+				clash.Reason = "it changes the same lines as " + e.Name
+				return fmt.Errorf("%s stays off, since with it %w", e.Name, &tree.ConflictError{Failures: []diff.Failure{clash}})
 			}
 			r.changes[later][i].Old, r.changes[later][i].New = now, after
 		}
@@ -125,11 +123,17 @@ func restore(e *series.Entry, rewritten []series.Rewritten, files map[string]*di
 		return false
 	}
 	outcome := p.Apply(files)
-	if len(outcome.Failures) > 0 || len(outcome.Shifts) > 0 {
+	if len(outcome.Failures) > 0 {
 		return false
 	}
+	data := rewritten[i].Was
+	if len(outcome.Shifts) > 0 {
+		if data, err = p.Rewrite(outcome.Changes, diff.RewriteOptions{Renumber: true}); err != nil {
+			return false
+		}
+	}
 	outcome.Commit(files)
-	e.Data = rewritten[i].Was
+	e.Data = data
 	return true
 }
 

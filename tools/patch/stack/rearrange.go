@@ -29,7 +29,7 @@ type rearrangement struct {
 	result  *Result
 }
 
-// DependencyError says that two patches cannot be told apart or change places.
+// DependencyError says that a patch builds on the lines of another, so that it cannot do without it.
 type DependencyError struct{ Patch, Needs, Path string }
 
 func (e *DependencyError) Error() string {

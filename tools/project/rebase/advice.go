@@ -31,8 +31,15 @@ func announce(out *outcome) error {
 }
 
 // advice says what the run did to the series, and what to do now.
-func (r *run) advice(result *report.Report, copies string) string {
+func (r *run) advice(out *outcome, copies string) string {
+	result := out.report
 	var lines []string
+	for _, l := range out.layers {
+		// A record that cannot be read is for 'crpatch on' to report.
+		if off, _ := l.TurnedOff(); len(off) > 0 {
+			lines = append(lines, fmt.Sprintf("Patches that are off, such as %s, are not rebased.", l.prefix+off[0].Name))
+		}
+	}
 	removed := slices.Clone(result.Skipped)
 	for _, p := range result.Patches {
 		if p.Removed {
@@ -48,7 +55,8 @@ func (r *run) advice(result *report.Report, copies string) string {
 	case result.Counts[report.Conflict] > 0:
 		lines = append(lines, r.adviceOnConflicts(result)...)
 	default:
-		lines = append(lines, "The rebased series is in "+shorten(result.Out)+". Review it, and build it: a merge is not a compile.")
+		lines = append(lines,
+			"The rebased series is in "+shorten(result.Out)+". Review it, and build it: a merge is not a compile.")
 		if r.tree != nil {
 			lines = append(lines, "It is applied in "+shorten(r.local.Tree)+".")
 		}

@@ -90,11 +90,11 @@ func (b *between) identify(_ context.Context, p *progress) error {
 }
 
 func (b *between) plan() (tracks []*track, from, to string) {
-	return []*track{{cache: inputsFile, load: b.load, from: opener(b.From, "--from"), to: opener(b.To, "--to")}},
+	return []*track{{cache: inputsFile, load: b.load, from: treeOpener(b.From, "--from"), to: treeOpener(b.To, "--to")}},
 		shorten(b.From), shorten(b.To)
 }
 
-func opener(name, flag string) func(context.Context) (version, error) {
+func treeOpener(name, flag string) opener {
 	return func(ctx context.Context) (version, error) {
 		v, err := openTree(ctx, name)
 		if err != nil {
@@ -125,7 +125,8 @@ func (b *between) checkOldTree(context.Context) error {
 
 func (b *between) usualTree() (root string, own bool, err error) {
 	if info, err := os.Stat(b.To); err != nil || !info.IsDir() || isBareRepository(b.To) {
-		return "", false, fmt.Errorf("%s is not a folder to work in; check it out or unpack it, and name that with --tree", b.To)
+		return "", false, fmt.Errorf("%s is not a folder to work in; check it out or unpack it, and name that with --tree",
+			b.To)
 	}
 	return b.To, false, nil
 }
@@ -134,7 +135,7 @@ func (b *between) openTree(ctx context.Context, l *local) (*workTree, error) {
 	if sameFolder(l.Tree, b.To) {
 		return &workTree{root: l.Tree}, nil
 	}
-	return &workTree{root: l.Tree, source: sourceOf(ctx, opener(b.To, "--to"))}, nil
+	return &workTree{root: l.Tree, source: sourceOf(ctx, treeOpener(b.To, "--to"))}, nil
 }
 
 func sameFolder(a, b string) bool {
@@ -153,7 +154,8 @@ func (b *between) put(s *session, p *progress, layers []*layer, done bool) ([]jo
 		return writes, b.Out, err
 	}
 	if sameFolder(b.Out, b.Patches) {
-		return nil, "", fmt.Errorf("the list of these patches is in %s; to rebase them in place, name that folder with --out", l.Dir)
+		return nil, "", fmt.Errorf("the list of these patches is in %s; to rebase them in place, name that folder with --out",
+			l.Dir)
 	}
 	output := l.Files()
 	if err := b.addBystanders(l.Dir, output); err != nil {
@@ -163,7 +165,8 @@ func (b *between) put(s *session, p *progress, layers []*layer, done bool) ([]jo
 		// Patches left over from something else would pass for a part of this series.
 		for _, name := range s.list(".") {
 			if _, ours := output[name]; !ours && isPatchName(name) {
-				return nil, "", fmt.Errorf("%s holds other patches, such as %s; remove that folder, or choose another --out", b.Out, name)
+				return nil, "", fmt.Errorf("%s holds other patches, such as %s; remove that folder, or choose another --out",
+					b.Out, name)
 			}
 		}
 	}
@@ -173,7 +176,9 @@ func (b *between) put(s *session, p *progress, layers []*layer, done bool) ([]jo
 
 // outputWrites returns the writes of the series' files to the output. They overwrite only what
 // this rebase wrote there before.
-func (b *between) outputWrites(s *session, p *progress, output map[string][]byte, executable map[string]bool) ([]journal.Write, error) {
+func (b *between) outputWrites(
+	s *session, p *progress, output map[string][]byte, executable map[string]bool,
+) ([]journal.Write, error) {
 	var writes []journal.Write
 	written := map[string]string{}
 	names := slices.AppendSeq(slices.Collect(maps.Keys(output)), maps.Keys(p.state.Written))

@@ -84,7 +84,9 @@ func (s *session) choices() (choices, error) {
 		}
 		all = append(all, c)
 	}
-	slices.SortFunc(all, func(a, b choice) int { return cmp.Or(cmp.Compare(a.Patch, b.Patch), cmp.Compare(a.Path, b.Path)) })
+	slices.SortFunc(all, func(a, b choice) int {
+		return cmp.Or(cmp.Compare(a.Patch, b.Patch), cmp.Compare(a.Path, b.Path))
+	})
 	return all, nil
 }
 
@@ -184,7 +186,9 @@ func (r *run) chooseAccepted(ctx context.Context) error {
 			return err
 		}
 		// A killed run may have accepted it already.
-		done := slices.ContainsFunc(before.choices.of(acceptChoice), func(c choice) bool { return names(word, c.Patch, c.Path) })
+		done := slices.ContainsFunc(before.choices.of(acceptChoice), func(c choice) bool {
+			return names(word, c.Patch, c.Path)
+		})
 		if len(picked) == 0 && word != "all" && !done {
 			return fmt.Errorf("%s has no conflict with a proposal; 'crpatch rebase --status%s' lists those", word, r.flags())
 		}
@@ -232,7 +236,9 @@ func (r *run) chooseReopened(ctx context.Context) error {
 
 // reopenable prefers the merges that went past git's or that drew a warning.
 func reopenable(result *report.Report, word string) (choices, error) {
-	picked, err := pick(result, reopenChoice, word, func(f *report.File) bool { return len(f.Resolutions)+len(f.Warnings) > 0 })
+	picked, err := pick(result, reopenChoice, word, func(f *report.File) bool {
+		return len(f.Resolutions)+len(f.Warnings) > 0
+	})
 	if len(picked) > 0 || err != nil {
 		return picked, err
 	}

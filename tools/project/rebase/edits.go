@@ -86,7 +86,9 @@ func addEditedPatches(l *layer, all choices) error {
 
 // amend makes a patch's edits on top of what it has merged, and notes the patch's step. All holds
 // what it has merged. It returns rewritten, which is what its text is to get, with the edits.
-func (r *replay) amend(st *patchStep, result *report.Patch, all, rewritten []diff.Change, moved map[string]string) ([]diff.Change, error) {
+func (r *replay) amend(
+	st *patchStep, result *report.Patch, all, rewritten []diff.Change, moved map[string]string,
+) ([]diff.Change, error) {
 	r.steps = append(r.steps, st)
 	for _, c := range slices.Concat(all, rewritten) {
 		st.changes = withChange(st.changes, c)

@@ -60,7 +60,8 @@ func (f *fileMerge) run() diff.Change {
 
 	if to := f.place(f.source); to != f.source {
 		f.report.MovedTo = to
-		detail := fmt.Sprintf("upstream moved it here from %s; %d%% of the text is the same", f.source, f.in.Moves[f.source].Kept)
+		detail := fmt.Sprintf("upstream moved it here from %s; %d%% of the text is the same",
+			f.source, f.in.Moves[f.source].Kept)
 		f.report.Resolutions = slices.Insert(f.report.Resolutions, 0, merge.Region{
 			Reasons: []merge.Reason{report.MovedFile}, Detail: detail, Upstream: merge.Excerpt{Line: 1},
 		})
@@ -164,7 +165,8 @@ func (f *fileMerge) vanished() string {
 	case f.in.From[f.source] == nil:
 		return "the file comes from a patch that was skipped"
 	case m.To != "":
-		return fmt.Sprintf("upstream deleted the file; if %s took its place (%d%% of the text is the same), pass --moved %s=%[1]s", m.To, m.Kept, f.source)
+		return fmt.Sprintf("upstream deleted the file; if %s took its place (%d%% of the text is the same), pass --moved %s=%[1]s",
+			m.To, m.Kept, f.source)
 	}
 	return "upstream deleted the file"
 }
@@ -221,11 +223,15 @@ func (f *fileMerge) settle(result *merge.Result, up *diff.Blob, whole bool) *mer
 		result = f.memory.replay(f.change.Path, result, f.choices.has(reopenChoice, f.name, f.change.Path))
 		blocked := slices.ContainsFunc(result.Conflicts, func(c merge.Region) bool { return len(c.BlockedBy) > 0 })
 		if len(result.Conflicts) > 0 && !blocked {
-			labels := merge.Labels{Ours: "ours: " + f.name, Base: "base: " + f.replay.report.From, Upstream: "upstream: " + f.replay.report.To}
+			labels := merge.Labels{
+				Ours: "ours: " + f.name, Base: "base: " + f.replay.report.From, Upstream: "upstream: " + f.replay.report.To,
+			}
 			if up == nil {
 				labels.Upstream += " (deleted)"
 			}
-			f.open = append(f.open, &openConflict{patch: f.name, file: f.report, skeleton: raw.Skeleton(), marked: result.Marked(labels), whole: whole})
+			f.open = append(f.open, &openConflict{
+				patch: f.name, file: f.report, skeleton: raw.Skeleton(), marked: result.Marked(labels), whole: whole,
+			})
 		}
 	}
 	f.report.Conflicts, f.report.Resolutions, f.report.Warnings = result.Conflicts, result.Resolutions, result.Warnings

@@ -38,9 +38,11 @@ func gather(ctx context.Context, from, to version, names []string, moved map[str
 			return nil, fmt.Errorf("--moved names %s, which is not a file of the old version that a patch touches", old)
 		}
 		if in.To[moved[old]] == nil || in.From[moved[old]] != nil {
-			return nil, fmt.Errorf("--moved names %s, which must be a file of the new version that no patch touches yet", moved[old])
+			return nil, fmt.Errorf("--moved names %s, which must be a file of the new version that no patch touches yet",
+				moved[old])
 		}
-		in.Moves[old] = move{moved[old], inCommon(tellingLines(in.From[old].Data), tellingLines(in.To[moved[old]].Data)), true}
+		kept := inCommon(tellingLines(in.From[old].Data), tellingLines(in.To[moved[old]].Data))
+		in.Moves[old] = move{To: moved[old], Kept: kept, Sure: true}
 	}
 	vanished := slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 		return in.From[name] == nil || in.To[name] != nil || moved[name] != ""

@@ -57,7 +57,7 @@ func holdsRebase(t *tree.Tree) (bool, error) {
 }
 
 // sourceOf tells a tree where its unpatched files can be read.
-func sourceOf(ctx context.Context, open func(context.Context) (version, error)) tree.Source {
+func sourceOf(ctx context.Context, open opener) tree.Source {
 	return tree.Source{Read: func(paths []string) (map[string]*diff.Blob, error) {
 		v, err := open(ctx)
 		if err != nil {
@@ -211,11 +211,12 @@ func (r *run) lay(out *outcome, done bool) error {
 	return r.session.commit(nil)
 }
 
-// attempts returns the layers that a build would apply, and then the series alone. The others may
-// not fit the new version, or the rebased series, and that must not keep the user from the conflicts.
+// attempts returns the layers that a build would apply, and then only the steps and the series. The others
+// may not fit the new version, or the rebased series, and that must not keep the user from the conflicts.
 func (w *workTree) attempts(out *outcome) [][]tree.Layer {
-	alone := []tree.Layer{{Name: ownLayer, Series: out.layers[0].Series}}
-	if len(w.layers) < 2 {
+	alone := slices.DeleteFunc(slices.Clone(w.layers), func(l tree.Layer) bool { return l.Steps == nil })
+	alone = append(alone, tree.Layer{Name: ownLayer, Series: out.layers[0].Series})
+	if len(w.layers) <= len(alone) {
 		return [][]tree.Layer{alone}
 	}
 	return [][]tree.Layer{w.layers, alone}
@@ -229,7 +230,9 @@ func (r *run) layOnce(out *outcome, layers []tree.Layer, done bool, opts tree.Op
 		if rebased < 0 {
 			continue
 		}
-		steps := slices.DeleteFunc(slices.Clone(out.steps), func(st *patchStep) bool { return st.layer != out.layers[rebased] })
+		steps := slices.DeleteFunc(slices.Clone(out.steps), func(st *patchStep) bool {
+			return st.layer != out.layers[rebased]
+		})
 		laid = append(laid, steps...)
 		if layers[i].Series = out.layers[rebased].Series; !done {
 			layers[i].Series = mergedSoFar(steps)
@@ -266,7 +269,9 @@ func mergedSoFar(steps []*patchStep) *series.Series {
 
 // entryOf returns a patch that makes the changes, or nil if they change nothing.
 func entryOf(name string, changes []diff.Change) *series.Entry {
-	changes = slices.DeleteFunc(slices.Clone(changes), func(c diff.Change) bool { return c.From == "" && c.Old.Equal(c.New) })
+	changes = slices.DeleteFunc(slices.Clone(changes), func(c diff.Change) bool {
+		return c.From == "" && c.Old.Equal(c.New)
+	})
 	if len(changes) == 0 {
 		return nil
 	}

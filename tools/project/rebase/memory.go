@@ -149,7 +149,9 @@ func (m *memory) replay(file string, result *merge.Result, reopened bool) *merge
 		}
 		var lesson merge.Lesson
 		for _, s := range r.Steps {
-			lesson = append(lesson, merge.Step{Before: string(s.Before), Old: string(s.Old), After: string(s.After), New: string(s.New)})
+			lesson = append(lesson, merge.Step{
+				Before: string(s.Before), Old: string(s.Old), After: string(s.After), New: string(s.New),
+			})
 		}
 		detail := "as you resolved it in this rebase"
 		if r.lasting {
@@ -169,7 +171,8 @@ func (m *memory) eachOwn(visit func(lasting string, data []byte) error) error {
 		if err != nil {
 			return err
 		}
-		if err := visit(filepath.Join(m.dir, filepath.FromSlash(strings.TrimPrefix(name, resolutionsDir))), data); err != nil {
+		lasting := filepath.Join(m.dir, filepath.FromSlash(strings.TrimPrefix(name, resolutionsDir)))
+		if err := visit(lasting, data); err != nil {
 			return fmt.Errorf("updating the remembered resolutions: %w", err)
 		}
 	}

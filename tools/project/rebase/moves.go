@@ -120,11 +120,14 @@ func candidates(olds, names []string) map[string][]string {
 			if path.Ext(name) != path.Ext(old) && !strings.HasPrefix(path.Base(name), path.Base(old)+".") {
 				continue
 			}
-			if alike := sharedWords(stemWords, words(stem(name))); 3*alike >= 2*len(stemWords) || path.Dir(name) == path.Dir(old) {
+			alike := sharedWords(stemWords, words(stem(name)))
+			if 3*alike >= 2*len(stemWords) || path.Dir(name) == path.Dir(old) {
 				score[name] = 8*alike + 3*sharedWords(oldWords, words(name)) - len(words(name))
 			}
 		}
-		best := slices.SortedFunc(maps.Keys(score), func(a, b string) int { return cmp.Or(score[b]-score[a], strings.Compare(a, b)) })
+		best := slices.SortedFunc(maps.Keys(score), func(a, b string) int {
+			return cmp.Or(score[b]-score[a], strings.Compare(a, b))
+		})
 		ranked[old] = best[:min(len(best), maxCandidates)]
 	}
 	return ranked
@@ -181,7 +184,8 @@ func tellingLines(data []byte) map[string]int {
 	lines := map[string]int{}
 	for line := range strings.Lines(string(data)) {
 		line = strings.TrimSpace(line)
-		if len(lines) == 0 && slices.ContainsFunc([]string{"//", "/*", "*", "# "}, func(mark string) bool { return strings.HasPrefix(line, mark) }) {
+		starts := func(mark string) bool { return strings.HasPrefix(line, mark) }
+		if len(lines) == 0 && slices.ContainsFunc([]string{"//", "/*", "*", "# "}, starts) {
 			continue
 		}
 		if len(line) > 2 {

@@ -15,10 +15,9 @@ import (
 // have one. A project's patches for one source alone are a second, on top of that source's changes.
 type track struct {
 	// cache is the session's file for the inputs.
-	cache string
-	load  func() ([]*layer, error)
-	// from and to open a version. They may download, so they are called only when needed.
-	from, to func(context.Context) (version, error)
+	cache    string
+	load     func() ([]*layer, error)
+	from, to opener
 
 	in *inputs
 }

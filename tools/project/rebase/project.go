@@ -7,17 +7,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path"
 	"path/filepath"
-	"slices"
-	"sync"
 
 	"pagelength/tools/base/journal"
-	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
-	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
 	"pagelength/tools/project/rebase/report"
@@ -108,13 +103,17 @@ func destination(p *project.Project, pr *progress) (*project.Project, error) {
 }
 
 // Laid returns the project at the new version while a rebase is laid in that version's own tree, and
-// else nil. The tree then has its layers already, and applying the series would take them off.
+// else nil. A build of that project compiles the tree as it was laid, with the user's edits.
 func Laid(p *project.Project) (*project.Project, error) {
 	pr, err := newSession(p.Dir, nil).load()
 	if err != nil || !pr.local.OwnTree {
 		return nil, err
 	}
-	return destination(p, pr)
+	next, err := destination(p, pr)
+	if err != nil {
+		return nil, err
+	}
+	return next.AsLaid(), nil
 }
 
 // plan leaves the source's own series, such as Debian's, out of the first track: a project's patches
@@ -161,91 +160,6 @@ func (p *pinned) loadFolders(dirs ...string) ([]*layer, error) {
 		layers = append(layers, l)
 	}
 	return layers, nil
-}
-
-func (p *pinned) pristine(at *project.Project) func(context.Context) (version, error) {
-	return once(func(ctx context.Context) (version, error) {
-		snapshot, err := at.Source().Pristine(ctx, p.log)
-		if err == nil {
-			fmt.Fprintf(p.log, "Reading the files that the patches touch in %s\n", at.Pin.Version)
-		}
-		return version{Snapshot: snapshot}, err
-	})
-}
-
-// once opens a version at the first call only.
-func once(open func(context.Context) (version, error)) func(context.Context) (version, error) {
-	var first sync.Once
-	var v version
-	var err error
-	return func(ctx context.Context) (version, error) {
-		first.Do(func() { v, err = open(ctx) })
-		return v, err
-	}
-}
-
-// underSourceLayer opens Chromium with the source's own changes, which is what the project's patches
-// for that source alone go on.
-func (p *pinned) underSourceLayer(at *project.Project) func(context.Context) (version, error) {
-	return once(func(ctx context.Context) (version, error) {
-		if fork, isFork := at.Source().(source.Fork); isFork {
-			snapshot, err := fork.Patched(ctx, p.log)
-			return version{Snapshot: snapshot}, err
-		}
-		snapshot, err := at.Source().Pristine(ctx, p.log)
-		if err != nil {
-			return version{}, err
-		}
-		base, err := at.BaseLayers(ctx, p.log)
-		if err != nil {
-			return version{}, err
-		}
-		snapshot, err = withLayers(ctx, snapshot, base)
-		return version{Snapshot: snapshot}, err
-	})
-}
-
-// patched is a snapshot with some of its files replaced, or removed if they are nil.
-type patched struct {
-	source.Snapshot
-	files files
-}
-
-func withLayers(ctx context.Context, snapshot source.Snapshot, layers []tree.Layer) (source.Snapshot, error) {
-	paths, err := tree.Touched(layers...)
-	if err != nil {
-		return nil, err
-	}
-	pristine, err := source.ReadBlobs(ctx, snapshot, paths)
-	if err != nil {
-		return nil, err
-	}
-	changed, _, err := tree.Check(pristine, layers, tree.Options{})
-	return patched{snapshot, changed}, err
-}
-
-func (p patched) Names(ctx context.Context) ([]string, error) {
-	names, err := p.Snapshot.Names(ctx)
-	names = slices.AppendSeq(slices.Clone(names), maps.Keys(p.files))
-	names = slices.DeleteFunc(names, func(name string) bool { blob, changed := p.files[name]; return changed && blob == nil })
-	slices.Sort(names)
-	return slices.Compact(names), err
-}
-
-func (p patched) Read(ctx context.Context, names []string) (map[string]source.File, error) {
-	found, err := p.Snapshot.Read(ctx, names)
-	if err != nil {
-		return nil, err
-	}
-	modes := map[diff.Mode]fs.FileMode{diff.Regular: 0o644, diff.Executable: 0o755, diff.Symlink: fs.ModeSymlink}
-	for _, name := range names {
-		if blob, changed := p.files[name]; blob != nil {
-			found[name] = source.File{Data: blob.Data, Mode: modes[blob.Mode]}
-		} else if changed {
-			delete(found, name)
-		}
-	}
-	return found, nil
 }
 
 func (p *pinned) checkOldTree(ctx context.Context) error {

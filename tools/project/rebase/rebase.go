@@ -173,6 +173,10 @@ func (o *Options) check() error {
 	return nil
 }
 
+func errNoRebase(root string) error {
+	return fmt.Errorf("no rebase is in progress in %s; one that has an --out folder needs that flag here too", root)
+}
+
 // note returns a report of no patches.
 func note(next string) *report.Report {
 	result := &report.Report{Patches: []*report.Patch{}, Next: next}
@@ -182,7 +186,7 @@ func note(next string) *report.Report {
 
 func (r *run) abort(ctx context.Context) (*report.Report, error) {
 	if !r.stopped && !r.damaged {
-		return nil, fmt.Errorf("no rebase is in progress in %s", r.root)
+		return nil, errNoRebase(r.root)
 	}
 	next := "The rebase is aborted, and its resolutions are forgotten. The series is as it was."
 	cleared, err := r.clearTree(ctx)
@@ -219,7 +223,7 @@ func (r *run) prepare(ctx context.Context) error {
 		return fmt.Errorf("%s is gone or cannot be read; run the command that started the rebase again, which keeps "+
 			"your resolutions, or use --abort if someone else has finished it", r.session.path(stateFile))
 	case !r.stopped && r.Action != Start:
-		return fmt.Errorf("no rebase is in progress in %s; one that has an --out folder needs that flag here too", r.root)
+		return errNoRebase(r.root)
 	}
 	if err := r.identify(ctx, r.progress); err != nil {
 		return err
@@ -232,6 +236,10 @@ func (r *run) prepare(ctx context.Context) error {
 			return err
 		}
 		r.local.Resolutions, r.state.Resolutions = dir, relativeTo(r.root, dir)
+	}
+	if r.local.Resolutions == filepath.Join(r.work, "resolutions") {
+		// Release 1 spelt out the default, which differs from one machine to the next.
+		r.local.Resolutions, r.state.Resolutions = "", ""
 	}
 	r.openMemory()
 	for from, to := range r.Moved {
@@ -274,7 +282,7 @@ func (r *run) rebase(ctx context.Context) (*report.Report, error) {
 			return nil, err
 		}
 	}
-	result.Next = r.advice(result, copies)
+	result.Next = r.advice(out, copies)
 	for _, name := range r.Reports {
 		if err := result.Save(name); err != nil {
 			return result, fmt.Errorf("writing the report: %w", err)

@@ -133,8 +133,8 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 		if failed[c.Path] {
 			continue
 		}
-		f := &fileMerge{replay: r, entry: e, name: result.Name, change: c, report: &report.File{Path: c.Path, Change: report.None}}
-		f.written = written
+		f := &fileMerge{replay: r, entry: e, name: result.Name, change: c, written: written}
+		f.report = &report.File{Path: c.Path, Change: report.None}
 		carried := f.run()
 		grafts = append(grafts, f.grafts...)
 		result.Files, all.Changes = append(result.Files, f.report), append(all.Changes, carried)
@@ -145,13 +145,16 @@ func (r *replay) carry(l *layer, e *series.Entry) error {
 	}
 	all.Commit(r.new)
 	rewritten.Changes = r.graft(grafts, all.Changes, rewritten.Changes)
-	changes, err := r.amend(&patchStep{name: result.Name, layer: l, entry: e}, result, all.Changes, rewritten.Changes, moved)
+	step := &patchStep{name: result.Name, layer: l, entry: e}
+	changes, err := r.amend(step, result, all.Changes, rewritten.Changes, moved)
 	if err != nil {
 		return err
 	}
 	order := p.Paths()
 	if len(failed) > 0 {
-		slices.SortStableFunc(result.Files, func(a, b *report.File) int { return slices.Index(order, a.Path) - slices.Index(order, b.Path) })
+		slices.SortStableFunc(result.Files, func(a, b *report.File) int {
+			return slices.Index(order, a.Path) - slices.Index(order, b.Path)
+		})
 	}
 	if e.Generated {
 		leaveGenerated(result)
@@ -186,7 +189,8 @@ func (r *replay) sortFailures(result *report.Patch, failures []diff.Failure) map
 }
 
 func blockedBy(name string) merge.Region {
-	return merge.Region{Detail: "it waits for the conflict of " + name + " in this file", BlockedBy: []string{name}, Upstream: merge.Excerpt{Line: 1}}
+	detail := "it waits for the conflict of " + name + " in this file"
+	return merge.Region{Detail: detail, BlockedBy: []string{name}, Upstream: merge.Excerpt{Line: 1}}
 }
 
 func (r *replay) explainFaults() error {

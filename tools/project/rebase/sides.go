@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"regexp"
@@ -92,7 +93,7 @@ var lineSuffix = regexp.MustCompile(`^(.+):(\d{1,9})$`)
 
 // Take resolves conflicts as an editor would, in the files that the user works in. The lines are
 // those of each file before any of the picks. It changes no file unless all picks make sense.
-func (s *Stopped) Take(picks []Pick) error {
+func (s *Stopped) Take(picks []Pick, log io.Writer) error {
 	byFile := map[*record][]linePick{}
 	for _, p := range picks {
 		word, line := p.Where, 0
@@ -112,17 +113,38 @@ func (s *Stopped) Take(picks []Pick) error {
 			byFile[rec] = append(byFile[rec], linePick{p.Side, line})
 		}
 	}
-	resolved := map[string][]byte{}
+	resolved := map[*record][]byte{}
 	for rec, picks := range byFile {
-		file := s.workingFile(s.session, rec.Marker)
 		var err error
-		if resolved[file], err = s.withPicks(rec, file, picks); err != nil {
+		if resolved[rec], err = s.withPicks(rec, s.workingFile(s.session, rec.Marker), picks); err != nil {
 			return err
 		}
 	}
-	for file, data := range resolved {
-		if err := safefile.Write(file, data); err != nil {
+	for rec, data := range resolved {
+		if err := s.keepTyped(rec, log); err != nil {
 			return err
+		}
+		if err := safefile.Write(s.workingFile(s.session, rec.Marker), data); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepTyped copies a file in which the user has written between the markers, since a pick may drop that.
+func (s *Stopped) keepTyped(rec *record, log io.Writer) error {
+	data, blocks, err := readBlocks(rec, s.workingFile(s.session, rec.Marker))
+	if err != nil {
+		return err
+	}
+	for _, b := range blocks {
+		for _, side := range b.sides {
+			if strings.Contains(string(rec.Marked), side) {
+				continue
+			}
+			aside := s.session.path(rec.Marker + savedSuffix)
+			fmt.Fprintf(log, "You had edited a conflict in %s, so a copy is in %s\n", rec.Path, shorten(aside))
+			return safefile.Write(aside, data)
 		}
 	}
 	return nil
@@ -131,7 +153,7 @@ func (s *Stopped) Take(picks []Pick) error {
 // find returns the files in conflict that a word names. Of one file in several patches, it returns the first.
 func (s *Stopped) find(word string) ([]*record, error) {
 	if !s.stopped {
-		return nil, fmt.Errorf("no rebase is in progress in %s; one that has an --out folder needs that flag here too", s.session.root)
+		return nil, errNoRebase(s.session.root)
 	}
 	var found []*record
 	for _, rec := range s.records {
@@ -174,7 +196,8 @@ func (s *Stopped) withPicks(rec *record, file string, picks []linePick) ([]byte,
 	}
 	for _, p := range picks {
 		if p.line > 0 && !slices.ContainsFunc(blocks, p.covers) {
-			return nil, fmt.Errorf("%s:%d is in no conflict; 'crpatch rebase --status%s' gives the lines", shorten(file), p.line, s.flags)
+			return nil, fmt.Errorf("%s:%d is in no conflict; 'crpatch rebase --status%s' gives the lines",
+				shorten(file), p.line, s.flags)
 		}
 	}
 	if len(blocks) == 0 {

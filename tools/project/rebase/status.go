@@ -150,7 +150,9 @@ func (s *Stopped) editedInTree() ([]string, error) {
 
 func (s *Stopped) conflictOf(rec *record, editedInTree []string) (FileConflict, error) {
 	file := s.workingFile(s.session, rec.Marker)
-	c := FileConflict{Patch: rec.Patch, Path: rec.Path, File: shorten(file), State: "open", Lines: []int{}, Proposals: rec.Proposals}
+	c := FileConflict{
+		Patch: rec.Patch, Path: rec.Path, File: shorten(file), State: "open", Lines: []int{}, Proposals: rec.Proposals,
+	}
 	marker, err := s.session.read(rec.Marker)
 	if err != nil {
 		return c, err
@@ -200,10 +202,11 @@ func (s *Stopped) decided() ([]Decision, error) {
 
 func (s *Stopped) next(status *Status) string {
 	resume := "'crpatch rebase --continue" + s.flags + "'"
+	isResolved := func(c FileConflict) bool { return c.State == "resolved" }
 	switch {
 	case len(s.local.Conflicted) == 0:
 		return "Run " + resume + " to see which conflicts are left."
-	case len(status.Edited) > 0 || slices.ContainsFunc(status.Conflicts, func(c FileConflict) bool { return c.State == "resolved" }):
+	case len(status.Edited) > 0 || slices.ContainsFunc(status.Conflicts, isResolved):
 		return "Run " + resume + " to take what you have resolved. Only then can a commit share it."
 	}
 	return "Resolve the files, then run " + resume + "."

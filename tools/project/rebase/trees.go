@@ -40,11 +40,13 @@ func openTree(ctx context.Context, name string) (version, error) {
 			return version{Snapshot: commit}, err
 		}
 	}
-	return version{}, fmt.Errorf("%s does not exist; name a folder, a tar archive, or a git revision as REPO@REVISION", name)
+	return version{}, fmt.Errorf("%s does not exist; name a folder, a tar archive, or a git revision as REPO@REVISION",
+		name)
 }
 
 func isBareRepository(dir string) bool {
-	return source.Exists(filepath.Join(dir, "HEAD")) && source.Exists(filepath.Join(dir, "objects")) && source.Exists(filepath.Join(dir, "refs"))
+	has := func(name string) bool { return source.Exists(filepath.Join(dir, name)) }
+	return has("HEAD") && has("objects") && has("refs")
 }
 
 // read returns the named files, with nil for those that do not exist.
@@ -159,11 +161,12 @@ func (t *tarball) findTop(ctx context.Context, wanted []string) error {
 		return err
 	}
 	top, _, inFolder := strings.Cut(all[0], "/")
-	if top += "/"; inFolder && strings.HasPrefix(all[len(all)-1], top) && !slices.ContainsFunc(wanted, func(name string) bool {
-		_, asItIs := slices.BinarySearch(all, name)
-		return asItIs
-	}) {
-		t.top = top
+	isThere := func(name string) bool {
+		_, found := slices.BinarySearch(all, name)
+		return found
+	}
+	if inFolder && strings.HasPrefix(all[len(all)-1], top+"/") && !slices.ContainsFunc(wanted, isThere) {
+		t.top = top + "/"
 	}
 	return nil
 }

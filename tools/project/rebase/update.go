@@ -59,7 +59,9 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 }
 
 // updateTarget returns the version, or the fork's tag, to go to.
-func updateTarget(ctx context.Context, p *project.Project, version, platform string, dryRun bool, log io.Writer) (string, error) {
+func updateTarget(
+	ctx context.Context, p *project.Project, version, platform string, dryRun bool, log io.Writer,
+) (string, error) {
 	if version != "" {
 		return version, nil
 	}

@@ -34,7 +34,8 @@ type Channel struct {
 func Newest(ctx context.Context, service, platform, pinned string, log io.Writer) ([]Channel, error) {
 	var channels []Channel
 	for _, name := range []string{"stable", "beta", "canary"} {
-		address := strings.TrimSuffix(service, "/") + "/chrome/platforms/" + url.PathEscape(platform) + "/channels/" + name + "/versions/all/releases"
+		address := fmt.Sprintf("%s/chrome/platforms/%s/channels/%s/versions/all/releases",
+			strings.TrimSuffix(service, "/"), url.PathEscape(platform), name)
 		shares, err := serving(ctx, address, log)
 		if err != nil {
 			return nil, fmt.Errorf("ask for the newest %s version: %w", name, err)
