@@ -62,6 +62,8 @@ func difference(line int, got, want []byte) string {
 		return reason + "; only the line end differs"
 	case sameButForSpace(got, want):
 		return reason + "; only white space differs"
+	case len(got) > wrapWidth && len(want) > wrapWidth/2 && bytes.HasPrefix(got, bytes.TrimRight(want, "\r\n")):
+		return reason + "; was the patch's line wrapped?"
 	}
 	return reason
 }

@@ -42,6 +42,10 @@ func (p *Patch) ApplyFuzzy(files map[string]*Blob, fuzz Fuzz) *Outcome {
 // outwards from the expected line.
 func (z *Fuzz) find(t *text, h *Hunk, expected, floor int) (spot, bool) {
 	want := index(h.Old)
+	if want.len() != h.OldLines || index(h.New).len() != h.NewLines {
+		// The hunk has an empty line with no newline, which no file has.
+		return spot{}, false
+	}
 	context := max(h.Leading, h.Trailing)
 	for fuzz := 0; fuzz <= min(z.Lines, context); fuzz++ {
 		// An end that has less context than the other gives up none at first,
@@ -130,7 +134,7 @@ func (t *text) fitted(h *Hunk, line, head, tail int) *Hunk {
 	for marked := range strings.Lines(h.forwardBody()) {
 		switch marked[0] {
 		case '+':
-			fitted.New = append(fitted.New, added.line(min(newLine, added.len()-1))...)
+			fitted.New = append(fitted.New, added.line(newLine)...)
 			newLine++
 		case '-':
 			oldLine++

@@ -31,7 +31,7 @@ var manglers = []mangler{
 	{"last diff indented", whole(lastIndented), ""},
 	{"diff-like message", replacing(`\n---\n`, "\n@@ -1,2 +1,2 @@\n\n    --- a/x\n    +++ b/x\n\n---\n"), ""},
 	{"blank context trimmed", replacing(`(?m)^ $`, ""), ""},
-	{"end trimmed", whole(func(s string) string { return strings.TrimRight(unsigned(s), " \n") }), ""},
+	{"end trimmed", whole(func(s string) string { return strings.TrimRight(unsigned(s), " \n") }), "white space"},
 	{"space before a tab lost", replacing(`(?m)^ \t`, "\t"), ""},
 	{"trailing space trimmed", replacing(`(?m)[ \t]+$`, ""), "white space"},
 	{"tabs expanded", replacing(`\t`, "        "), "white space"},

@@ -82,6 +82,7 @@ func TestWhatCannotBeReadRightIsRefusedWithItsCause(t *testing.T) {
 		"wrapped by a mail program":    names + "@@ -1 +1 @@\n-a\n" + long + "and more\n",
 		"was it wrapped":               mailHead + "---\ndiff --git a/f\nb/f\nold mode 100644\nnew mode 100755\n" + gNames + aToB,
 		"no '---' and '+++' lines":     mailHead + "---\n" + aToB + gNames + aToB,
+		"this hunk has no":             "Description: Why\n\n" + aToB + gNames + aToB,
 		"diff with no context":         names + aToB + "diff a/g b/g\n1c1\n< a\n---\n> b\n",
 		"only part of it is quoted":    qpHead + names + "@@ -1 +1,2 @@\n-a\n+b = 1\n+c =3D 1\n",
 		"in the middle of other text":  names + aToB + "From: a@example.com\n" + qpHead + gNames + aToB,

@@ -248,6 +248,7 @@ func FuzzParse(f *testing.F) {
 		mail := mailHead + "---\ndiff --git a/f b/f\n" + names + "@@ -1,2 +1,2 @@ f()\n a\n-b\n+B\n-- \n"
 		f.Add(m.mangle(rand.New(rand.NewPCG(1, 1)), mail), "f()\na\nb\n")
 	}
+	f.Add(names+"@@ -1,2 +1,2 @@\n x\n-b\n+\n\\ No newline at end of file\n", "a\nb\n")
 	f.Add(mailHead+names+aToB+mailHead+renaming("f", "g"), "a\n")
 	f.Fuzz(func(t *testing.T, text, old string) {
 		p, err := Parse("x.patch", []byte(text), p1)

@@ -73,9 +73,10 @@ func (s *scanner) atCommit() bool {
 func (s *scanner) message() error {
 	end, marked := s.messageEnd()
 	// git am takes a mail's text for its message up to a line such as "---".
-	inMessage := marked
+	inMessage, cut := false, false
 	for ; s.offset < end; s.next() {
-		inMessage = inMessage && !s.atPatchBreak()
+		cut = cut || s.atPatchBreak()
+		inMessage = !cut && (inMessage || s.atCommit())
 		if reason := s.lostChange(); reason != "" && !inMessage {
 			return s.errorf(s.number, "%s", reason)
 		}

@@ -44,8 +44,9 @@ func (s *Series) Patches() []*Entry {
 }
 
 // litter matches the paths that editors, file managers and interpreters leave
-// among source files, and the temporary files of a save.
-var litter = regexp.MustCompile(`(^|/)(__pycache__|\.DS_Store|Thumbs\.db|\.crpatch[^/]*|\.?#[^/]*|` +
+// among source files, the temporary files of a save, and the file that keeps an
+// empty folder in git.
+var litter = regexp.MustCompile(`(^|/)(__pycache__|\.DS_Store|Thumbs\.db|\.gitkeep|\.crpatch[^/]*|\.?#[^/]*|` +
 	`\.[^/]*\.(sw[a-p]|\d+)|[^/]*(~|\.orig|\.rej))(/|$)`)
 
 // TakesWhole reports whether a new file can be kept in src/. Links, patch files
