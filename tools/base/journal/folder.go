@@ -29,7 +29,7 @@ type Folder struct {
 }
 
 type folderRecord struct {
-	Version int              `json:"version"`
+	Version int                    `json:"version"`
 	Files   map[string]folderEntry `json:"files"`
 }
 

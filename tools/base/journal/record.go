@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,9 +10,12 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
+
+	"golang.org/x/sync/errgroup"
 
 	"pagelength/tools/base/safefile"
 )
@@ -60,14 +64,10 @@ func (j *Journal) stage(jobs []job, r *record) error {
 	if _, err := safefile.MakeFolder(j.staging); err != nil {
 		return err
 	}
+	if err := j.fillSlots(jobs); err != nil {
+		return err
+	}
 	for i, job := range jobs {
-		w := job.Write
-		if w.New == nil {
-			w = Write{New: []byte{}, Derived: true}
-		}
-		if err := create(j.slot(i), w, job.found); err != nil {
-			return err
-		}
 		if job.found == nil {
 			r.Steps[i].Within = j.nearestFolder(job.Name)
 			jobs[i].step = r.Steps[i]
@@ -92,6 +92,25 @@ func (j *Journal) stage(jobs []job, r *record) error {
 	return nil
 }
 
+// fillSlots writes several files at once, so that the wait for one to reach the
+// disk does not hold up the others.
+func (j *Journal) fillSlots(jobs []job) (err error) {
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0) + 2)
+	defer func() { err = cmp.Or(err, group.Wait()) }()
+	for i, job := range jobs {
+		w := job.Write
+		if w.New == nil {
+			w = Write{New: []byte{}, Derived: true}
+		}
+		if err := safefile.BeforeWrite(); err != nil {
+			return err
+		}
+		group.Go(func() error { return createNow(j.slot(i), w, job.found) })
+	}
+	return nil
+}
+
 // nearestFolder returns the innermost folder that exists on the way to a file.
 func (j *Journal) nearestFolder(name string) string {
 	dir := path.Dir(name)
@@ -109,6 +128,10 @@ func create(name string, w Write, replaces fs.FileInfo) error {
 	if err := safefile.BeforeWrite(); err != nil {
 		return err
 	}
+	return createNow(name, w, replaces)
+}
+
+func createNow(name string, w Write, replaces fs.FileInfo) error {
 	var err error
 	if w.Kind == Link {
 		err = os.Symlink(filepath.FromSlash(string(w.New)), name)

@@ -51,9 +51,14 @@ func (t *Tree) plan(layers []Layer, steps []step, opts Options) (*plan, error) {
 	}
 	t.recordLayers(p, layers, steps, opts)
 
+	inParts(len(files), func(from, to int) {
+		for _, f := range files[from:to] {
+			f.aimAt(targets[f.path])
+		}
+	})
 	applied := sync.OnceValues(t.applied)
 	for _, f := range files {
-		want, keepsEdit, err := p.decide(f, targets[f.path], opts, applied)
+		want, keepsEdit, err := p.decide(f, opts, applied)
 		if err != nil {
 			return p, err
 		}
@@ -93,22 +98,30 @@ func (p *plan) remember(f *file, want version, patched, watched bool) {
 	}
 }
 
-// decide plans one file: a write, a refusal or nothing. It returns the version
-// of the target, and whether the file goes on to differ from it by an edit.
-func (p *plan) decide(
-	f *file, target *diff.Blob, opts Options, applied func() (map[string]*diff.Blob, error),
-) (want version, keepsEdit bool, err error) {
+// aimAt notes what the patches make of a file.
+func (f *file) aimAt(target *diff.Blob) {
 	if runtime.GOOS == "windows" && target != nil && target.Mode == diff.Executable {
 		target = &diff.Blob{Data: target.Data, Mode: diff.Regular}
 	}
+	f.target, f.want = target, f.found
+	if !target.Equal(f.disk.blob) {
+		f.want = versionOf(target)
+	}
+}
+
+// decide plans one file: a write, a refusal or nothing. It returns the version
+// of the target, and whether the file goes on to differ from it by an edit.
+func (p *plan) decide(
+	f *file, opts Options, applied func() (map[string]*diff.Blob, error),
+) (want version, keepsEdit bool, err error) {
 	if f.unknown != nil {
 		p.block(f)
 		return want, false, nil
 	}
-	if target.Equal(f.disk.blob) {
-		return f.found, false, nil
+	target, want := f.target, f.want
+	if want == f.found {
+		return want, false, nil
 	}
-	want = versionOf(target)
 	policy, settled := opts.policy(f.path), f.record.Was == nil
 	switch {
 	case opts.Hold && !f.fresh:

@@ -20,18 +20,22 @@ type step struct {
 // parse parses every enabled patch, and reports all that fail.
 func parse(layers []Layer) ([]step, error) {
 	var steps []step
-	var faults []error
 	for i, l := range layers {
 		if l.Series == nil {
 			continue
 		}
 		for _, e := range l.Series.Entries {
 			if e.Enabled() {
-				p, err := e.Parse()
-				steps, faults = append(steps, step{i, e, p}), append(faults, err)
+				steps = append(steps, step{layer: i, entry: e})
 			}
 		}
 	}
+	faults := make([]error, len(steps))
+	inParts(len(steps), func(from, to int) {
+		for i := from; i < to; i++ {
+			steps[i].patch, faults[i] = steps[i].entry.Parse()
+		}
+	})
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
 	}

@@ -16,6 +16,9 @@ type file struct {
 	// pristine is the file before any patch.
 	pristine *diff.Blob
 	record   record
+	// target is the file after all patches, and want is its version.
+	target *diff.Blob
+	want   version
 	// edited is set if the file is none of the versions that the tree knows.
 	edited bool
 	// fresh is set if the tree did not track the file before.
@@ -41,19 +44,15 @@ func (t *Tree) survey(patched map[string]bool, steps []step, opts Options) ([]*f
 	paths := slices.AppendSeq(slices.Collect(maps.Keys(patched)), maps.Keys(t.state.Files))
 	slices.Sort(paths)
 	paths = slices.Compact(paths)
-	disk := t.reader(paths...)
-	var files []*file
-	var faults []error
-	fresh := map[string]*diff.Blob{}
-	for _, path := range paths {
-		f, err := t.look(disk, path, opts.policy(path))
-		files, faults = append(files, f), append(faults, err)
-		if f.fresh && f.disk.blob != nil && opts.policy(path) != Upstream {
-			fresh[path] = f.disk.blob
-		}
-	}
-	if err := errors.Join(faults...); err != nil {
+	files, err := t.lookAtAll(paths, opts)
+	if err != nil {
 		return nil, err
+	}
+	fresh := map[string]*diff.Blob{}
+	for _, f := range files {
+		if f.fresh && f.disk.blob != nil && opts.policy(f.path) != Upstream {
+			fresh[f.path] = f.disk.blob
+		}
 	}
 	origins, err := t.origins(fresh, opts.Adopt)
 	if err != nil {
@@ -70,6 +69,22 @@ func (t *Tree) survey(patched map[string]bool, steps []step, opts Options) ([]*f
 		}
 	}
 	return files, nil
+}
+
+// lookAtAll reads and hashes the files on all processors.
+func (t *Tree) lookAtAll(paths []string, opts Options) ([]*file, error) {
+	files, faults := make([]*file, len(paths)), make([]error, len(paths))
+	if len(t.state.Files) > 0 {
+		// Once it is open, the store can be read by several at once.
+		t.store.open()
+	}
+	inParts(len(paths), func(from, to int) {
+		disk := t.reader(paths...)
+		for i := from; i < to; i++ {
+			files[i], faults[i] = t.look(disk, paths[i], opts.policy(paths[i]))
+		}
+	})
+	return files, errors.Join(faults...)
 }
 
 // look reads one file. Unless the tree tracks it, it starts out as its own unpatched self.
