@@ -27,12 +27,3 @@ func LF(text string) string { return strings.ReplaceAll(text, "\r\n", "\n") }
 
 // CRLF undoes [LF].
 func CRLF(text string) string { return strings.ReplaceAll(text, "\n", "\r\n") }
-
-// Encoding goes with Decode.
-type Encoding struct{}
-
-// Decode is [Text] under its old name.
-func Decode(data []byte) (string, Encoding) { return Text(data), Encoding{} }
-
-// LF is [LF] under its old name.
-func (Encoding) LF(text string) string { return LF(text) }

@@ -62,7 +62,7 @@ func LoadExpectations(path string) (*Expectations, error) {
 	if len(data) > maxFileSize {
 		return nil, fmt.Errorf("%s is over %d MiB; use wildcards to shorten it", path, maxFileSize>>20)
 	}
-	text, _ := textfile.Decode(data)
+	text := textfile.Text(data)
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 
 	var list Expectations

@@ -110,8 +110,7 @@ func (p *Profile) read(name string) (string, error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		data, err = profiles.FS.ReadFile(path.Join(p.Name, name))
 	}
-	text, encoding := textfile.Decode(data)
-	return encoding.LF(text), err
+	return textfile.LF(textfile.Text(data)), err
 }
 
 // Needs returns the room that the build folder out is still to take, with or

@@ -82,7 +82,7 @@ func Parse(name string, data []byte) (*Pin, error) {
 	if len(data) > maxSize {
 		return nil, fmt.Errorf("%s: larger than %d KiB, so not a pin", name, maxSize>>10)
 	}
-	text, _ := textfile.Decode(data)
+	text := textfile.Text(data)
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	if strings.Contains(text, "\x00") {
 		return nil, fmt.Errorf("%s: holds NUL bytes, as UTF-16 does; save it as UTF-8", name)
