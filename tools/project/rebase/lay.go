@@ -31,7 +31,10 @@ type workTree struct {
 	// layers is what a build gives the tree. Those that are being rebased are replaced when it is
 	// laid. If it is nil, the tree gets the series alone.
 	layers []tree.Layer
-	unlock func()
+	// builtIn holds the patches of a profile that the project has not made its own. They go on top
+	// if they fit, since the project may well build in another way.
+	builtIn []tree.Layer
+	unlock  func()
 }
 
 func (w *workTree) close() {
@@ -189,19 +192,7 @@ func (r *run) lay(out *outcome, done bool) error {
 	for _, edit := range r.running.Taken {
 		opts.Edits, opts.Only = tree.Discard, append(opts.Only, edit.Path)
 	}
-	var err error
-	for i, layers := range r.tree.attempts(out) {
-		if i > 0 {
-			fmt.Fprintf(r.Log, "The tree gets fewer layers than a build needs, since %v\n", err)
-		}
-		if err = r.layOnce(out, layers, done, opts); err == nil {
-			break
-		}
-		if _, conflict := errors.AsType[*tree.ConflictError](err); !conflict {
-			break
-		}
-	}
-	if err != nil {
+	if err := r.layWhatFits(out, done, opts); err != nil {
 		return fmt.Errorf("laying the rebase in %s: %w", r.tree.root, err)
 	}
 	out.report.Tree, r.running.Taken = r.tree.root, nil
@@ -211,15 +202,30 @@ func (r *run) lay(out *outcome, done bool) error {
 	return r.session.commit(nil)
 }
 
-// attempts returns the layers that a build would apply, and then only the steps and the series. The others
-// may not fit the new version, or the rebased series, and that must not keep the user from the conflicts.
-func (w *workTree) attempts(out *outcome) [][]tree.Layer {
+// layWhatFits lays the layers of a build, or else only the steps and the series. The others may not
+// fit the new version, or the rebased series, and that must not keep the user from the conflicts.
+func (r *run) layWhatFits(out *outcome, done bool, opts tree.Options) error {
+	w := r.tree
+	if len(w.builtIn) > 0 {
+		if err := r.layOnce(out, slices.Concat(w.layers, w.builtIn), done, opts); !isConflict(err) {
+			return err
+		}
+	}
 	alone := slices.DeleteFunc(slices.Clone(w.layers), func(l tree.Layer) bool { return l.Steps == nil })
 	alone = append(alone, tree.Layer{Name: ownLayer, Series: out.layers[0].Series})
-	if len(w.layers) <= len(alone) {
-		return [][]tree.Layer{alone}
+	if len(w.layers) > len(alone) {
+		err := r.layOnce(out, w.layers, done, opts)
+		if !isConflict(err) {
+			return err
+		}
+		fmt.Fprintf(r.Log, "The tree gets the series alone, since with the other layers %v\n", err)
 	}
-	return [][]tree.Layer{w.layers, alone}
+	return r.layOnce(out, alone, done, opts)
+}
+
+func isConflict(err error) bool {
+	_, ok := errors.AsType[*tree.ConflictError](err)
+	return ok
 }
 
 func (r *run) layOnce(out *outcome, layers []tree.Layer, done bool, opts tree.Options) error {

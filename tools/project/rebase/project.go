@@ -190,7 +190,12 @@ func (p *pinned) openTree(ctx context.Context, l *local) (*workTree, error) {
 		return nil, err
 	}
 	l.Tree = p.new.Tree()
-	return &workTree{root: l.Tree, source: p.new.TreeSource(ctx, p.log), layers: layers.All(), unlock: unlock}, nil
+	w := &workTree{root: l.Tree, source: p.new.TreeSource(ctx, p.log), unlock: unlock}
+	if !p.new.OwnsProfile("") {
+		w.builtIn, layers.Profile = layers.Profile, nil
+	}
+	w.layers = layers.All()
+	return w, nil
 }
 
 func (p *pinned) put(_ *session, _ *progress, layers []*layer, done bool) ([]journal.Write, string, error) {
