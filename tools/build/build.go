@@ -39,6 +39,8 @@ type Options struct {
 	DryRun bool
 	// Edits says what to do with edits in files that the patches must change.
 	Edits tree.Edits
+	// AsLaid takes the tree with the layers that it has, as a rebase has laid them there.
+	AsLaid bool
 	// Log takes progress. It may be nil.
 	Log io.Writer
 }
@@ -183,9 +185,13 @@ type step struct {
 }
 
 func (b *builder) treeSteps() []step {
+	apply := b.apply
+	if b.AsLaid {
+		apply = b.readLaid
+	}
 	return []step{
 		{"checkout", func(ctx context.Context) error { return b.project.Checkout(ctx, b.Log) }},
-		{"apply", b.apply},
+		{"apply", apply},
 		{"set-up", b.setUp},
 	}
 }

@@ -54,6 +54,10 @@ func recipe(ctx context.Context, p *project.Project, chosen *profile.Profile) (s
 		return "", err
 	}
 	parts := []any{p.Pin.Version, chosen.Args, p.Settings.GNArgs, string(steps)}
+	// The name of a step's layer is a digest of its lists.
+	for _, layer := range layers.Steps {
+		parts = append(parts, layer.Name)
+	}
 	for _, layer := range layers.All() {
 		for _, entry := range layer.Series.Entries {
 			parts = append(parts, digest(string(entry.Data)))

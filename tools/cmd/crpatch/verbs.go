@@ -13,6 +13,7 @@ var verbs = []func(*app) *cobra.Command{
 	checkCommand,
 	checkoutCommand,
 	checkpointCommand,
+	compileCommand,
 	diffCommand,
 	doctorCommand,
 	dropCommand,
