@@ -39,8 +39,6 @@ type Options struct {
 	DryRun bool
 	// Edits says what to do with edits in files that the patches must change.
 	Edits tree.Edits
-	// AsLaid takes the tree with the layers that it has, as a rebase has laid them there.
-	AsLaid bool
 	// Log takes progress. It may be nil.
 	Log io.Writer
 }
@@ -185,13 +183,9 @@ type step struct {
 }
 
 func (b *builder) treeSteps() []step {
-	apply := b.apply
-	if b.AsLaid {
-		apply = b.readLaid
-	}
 	return []step{
 		{"checkout", func(ctx context.Context) error { return b.project.Checkout(ctx, b.Log) }},
-		{"apply", apply},
+		{"apply", b.apply},
 		{"set-up", b.setUp},
 	}
 }

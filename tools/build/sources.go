@@ -87,18 +87,6 @@ func (b *builder) compileSources(ctx context.Context, opts SourceOptions) (*Comp
 	return result, err
 }
 
-// readLaid stands in for apply. The source's own series is not the project's to mend.
-func (b *builder) readLaid(context.Context) error {
-	t, err := tree.Open(b.project.Tree())
-	if err != nil {
-		return err
-	}
-	defer t.Close()
-	layers, err := t.Layers()
-	b.layers = slices.DeleteFunc(layers, func(l tree.Layer) bool { return l.Name == b.project.Source().Name() })
-	return err
-}
-
 // touchersOf maps each file that the named patches touch to the names of those patches.
 func touchersOf(layers []tree.Layer, names []string) (map[string][]string, error) {
 	own := &series.Series{}

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/build"
-	"pagelength/tools/project"
 )
 
 func profileFlag(cmd *cobra.Command, name *string) {
@@ -34,7 +33,7 @@ func buildCommand(a *app) *cobra.Command {
 			"  crpatch build --profile release --time-limit 5h30m\n" +
 			"  crpatch build //url:url_unittests",
 		RunE: func(cmd *cobra.Command, labels []string) error {
-			p, err := project.Open(a.dir, a.work)
+			p, err := a.openToBuild()
 			if err != nil {
 				return err
 			}
@@ -62,7 +61,7 @@ func genCommand(a *app) *cobra.Command {
 		Short:   "Do every step of a build up to the compile, and print the build folder",
 		Example: "  crpatch gen\n  crpatch gen --profile release --gn-arg proprietary_codecs=true",
 		RunE: func(cmd *cobra.Command, labels []string) error {
-			p, err := project.Open(a.dir, a.work)
+			p, err := a.openToBuild()
 			if err != nil {
 				return err
 			}

@@ -6,8 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"pagelength/tools/build"
-	"pagelength/tools/project"
-	"pagelength/tools/project/rebase"
 )
 
 func compileCommand(a *app) *cobra.Command {
@@ -19,13 +17,10 @@ func compileCommand(a *app) *cobra.Command {
 		Long: "Compile builds the generated headers, and then checks each touched source by itself.\n" +
 			"It needs no whole build. During 'rebase --in-tree', it checks the new version's tree.",
 		Example: "  crpatch compile\n  crpatch compile --warnings --profile desktop fedcm.patch",
-		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, patches []string) error {
-			laid, err := rebase.Laid(p)
+		RunE: func(cmd *cobra.Command, patches []string) error {
+			p, err := a.openToBuild()
 			if err != nil {
 				return err
-			}
-			if laid != nil {
-				p, opts.AsLaid = laid, true
 			}
 			opts.Patches, opts.Log = patches, a.Stderr
 			result, err := build.CompileSources(cmd.Context(), p, opts)
@@ -33,7 +28,7 @@ func compileCommand(a *app) *cobra.Command {
 				return err
 			}
 			return errors.Join(a.Print(result, result.Summarize), result.Err())
-		}),
+		},
 	}
 	generateFlags(cmd, &opts.Options)
 	cmd.Flags().IntVarP(&opts.Jobs, "jobs", "j", 0, "compiles to run at once (default: what the cores and memory allow)")
