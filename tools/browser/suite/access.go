@@ -6,13 +6,14 @@ import "pagelength/tools/browser/cdp"
 
 // grantedJar is what a third party gets with a grant, which blocking and
 // site-keyed do not honour.
-var grantedJar = freshJar.but(PageLength, "real")
+var grantedJar = freshJar.keyed("real")
 
 // grant stands for the user's answer to the prompt: third may use its real
 // storage under top.
 func (r *run) grant(top, third site, setting string) {
 	r.command("Browser.setPermission", cdp.Params{
-		"permission": cdp.Params{"name": "storage-access"}, "setting": setting, "origin": top, "embeddedOrigin": third,
+		"permission": cdp.Params{"name": "storage-access"}, "setting": setting,
+		"origin": top, "embeddedOrigin": third,
 	}, nil)
 }
 
@@ -28,7 +29,7 @@ func storageAccess(r *run) {
 	token := item.token(item.mechanisms[0])
 	address := r.T.page("frame-id", unique())
 	// Stock's answer to a frame that has its cookies already depends on the embedder.
-	denied := always("rejected").but(Permissive, "").but(Stock, "")
+	denied := always("rejected").unprotected("")
 	handle := func(frame node) string {
 		var value string
 		thrown := frame.attempt(&value, "unpartitionedItem", token)
@@ -39,7 +40,7 @@ func storageAccess(r *run) {
 	frame := page.navigate(r.A.page()).frameAt(address)
 	r.check("without a grant, the call", frame.requestAccess(address), denied)
 	r.check("without a grant, T's fetch", frame.jar(r.T), freshJar)
-	r.check("without a grant, T's real localStorage", handle(frame), always(refused).but(Permissive, "").but(Stock, ""))
+	r.check("without a grant, T's real localStorage", handle(frame), always(refused).unprotected(""))
 
 	r.grant(r.A, r.T, "granted")
 	frame = page.reload().frameAt(address)
@@ -77,9 +78,10 @@ func revokedAccess(r *run) {
 		}))
 	}
 	// Stock and permissive need no grant.
-	r.check("with a grant, a change to T's real cookies is heard", hears("before"), always("yes").but(Blocking, "no").but(SiteKeyed, "no"))
+	honoured := always("yes").but(Blocking, "no").but(SiteKeyed, "no")
+	r.check("with a grant, a change to T's real cookies is heard", hears("before"), honoured)
 	r.grant(r.A, r.T, "denied")
-	r.check("once it is revoked", hears("after"), always("no").but(Permissive, "yes").but(Stock, "yes"))
+	r.check("once it is revoked", hears("after"), always("no").unprotected("yes"))
 }
 
 func popupLogin(r *run) {

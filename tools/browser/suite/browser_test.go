@@ -13,7 +13,7 @@ import (
 func builtBrowser(t *testing.T) string {
 	path := os.Getenv(EnvBuiltBrowser)
 	if path == "" {
-		t.Skipf("skipped: $%s names no browser built from the patches, so none of the four policies was tested", EnvBuiltBrowser)
+		t.Skipf("skipped: $%s names no browser built from the patches, so none of the five policies was tested", EnvBuiltBrowser)
 	}
 	return path
 }
@@ -102,7 +102,7 @@ func asStock(t *testing.T) Options {
 // so are the ones that stock Chromium can pass as page-length.
 var keepsWorking = []string{
 	"01-frames-share", "04-same-document", "07-first-party", "14-inner-first-party", "15-credentialless",
-	"21-history-state", "25-tells", "25-quota", "page-worker-database", "page-broadcast",
+	"25-quota", "flow-bounce", "page-worker-database", "page-broadcast",
 	"paper-slide-show", "paper-chart", "paper-code-runner", "paper-video-player",
 }
 

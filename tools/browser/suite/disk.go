@@ -13,8 +13,9 @@ import (
 )
 
 // onDisk lists the mechanisms that Chromium writes to a profile.
-var onDisk = named("script-cookie", "http-cookie", "cookie-store", "partitioned-cookie", "local-storage", "session-storage",
-	"indexeddb", "cache-storage", "opfs", "legacy-file-system", "bucket", "service-worker", "http-cache", "etag", "script-cache")
+var onDisk = named("script-cookie", "http-cookie", "cookie-store", "partitioned-cookie", "local-storage",
+	"session-storage", "indexeddb", "cache-storage", "opfs", "legacy-file-system", "bucket", "service-worker",
+	"http-cache", "etag", "script-cache")
 
 // disk searches a profile for a third party's tokens. The first party writes
 // after it in the same ways, and the search waits for those tokens, so that an
@@ -33,11 +34,7 @@ func disk(r *run) {
 	report := func(when string, t tokens) {
 		found := search(t)
 		for _, m := range onDisk {
-			w := offDisk
-			if m.name == "service-worker" {
-				w = w.but(PageLength, "") // The policy's one exception.
-			}
-			r.checkDisk(when+", "+m.name, found[t.token(m)], w)
+			r.checkDisk(when+", "+m.name, found[t.token(m)], offDisk)
 		}
 	}
 
@@ -49,8 +46,28 @@ func disk(r *run) {
 
 	third, first = visit()
 	r.must(r.browser.Close(r.ctx), "exit")
-	r.check("the first party's tokens after exit", either(len(search(first)) == len(onDisk), "on disk", "absent"), always("on disk"))
+	allSaved := len(search(first)) == len(onDisk)
+	r.check("the first party's tokens after exit", either(allSaved, "on disk", "absent"), always("on disk"))
 	report("after exit", third)
+}
+
+// namesOnDisk searches for the third party's host name, which a database may keep
+// even when it has nothing else of that site.
+func namesOnDisk(r *run) {
+	r.ownBrowser(browser.Options{Profile: r.newFolder()})
+	page := r.open(r.A.page())
+	frame := page.frame(r.T)
+	frame.store(onDisk)
+	// A frame's later navigations are the ones that history records.
+	frame.do("pushState")
+	page.do("request", "image", r.T.url("set", "page"))
+	page.do("request", "favicon", r.T.url("as", "icon"))
+	page.storeReal(onDisk)
+	r.must(r.browser.Close(r.ctx), "exit")
+
+	found := r.search([]string{r.A.host(), r.T.host()})
+	r.checkDisk("the first party's name", found[r.A.host()], always("on disk"))
+	r.checkDisk("the third party's name", found[r.T.host()], offDisk)
 }
 
 func credentiallessDisk(r *run) {
@@ -99,7 +116,7 @@ func roomForMegabytes(r *run) {
 }
 
 // offDisk is what to expect of a third party's token.
-var offDisk = want{"on disk", "absent", "on disk", "absent", "on disk"}
+var offDisk = inMemory("absent", "on disk")
 
 func (r *run) checkDisk(name, file string, w want) {
 	r.check(name, either(file != "", "on disk", "absent"), w, file)

@@ -69,7 +69,8 @@ func credentialless(r *run) {
 	anonymous := page.credentiallessFrame(r.T)
 	anonymous.seesAs("a credentialless frame reads a normal one's data", t, apart)
 	own := anonymous.write(core)
-	page.credentiallessFrame(r.T).seesAs("two credentialless frames", own, func(mechanism) want { return always(shared).but(Blocking, "") })
+	together := func(mechanism) want { return always(shared).but(Blocking, "") }
+	page.credentiallessFrame(r.T).seesAs("two credentialless frames", own, together)
 	normal.seesAs("a normal frame reads a credentialless one's data", own, apart)
 }
 
@@ -131,12 +132,30 @@ func channelsAcrossTabs(r *run) {
 }
 
 func popups(r *run) {
-	frame := r.openTracked().frame(r.T)
+	page := r.open(viaRealVisits(r.T.page(), r.T))
+	realItem := page.storeReal(named("local-storage"))
+	page.navigate(r.A.page()).do("request", "image", r.T.url("set", "page"))
+	frame := page.frame(r.T)
 	// Every command to a popup goes by postMessage.
 	popup := frame.spawn("popup", "popup", r.T.page())
-	r.check("a popup of T is a first party", popup.jar(r.T), always("real").but(Permissive, "page+real").but(Stock, "page+real"))
+	topLevelJar := always("real").unprotected("page+real")
+	r.check("a popup that loads T is a first party", popup.jar(r.T), topLevelJar)
+
+	// Site-keyed has no load for a window to stay in.
+	inLoad := pageJar.but(SiteKeyed, topLevelJar.under(SiteKeyed))
+	realStorage := func(mechanism) want { return inMemory(empty, shared) }
 	blank := frame.spawn("popup", "blankPopup")
-	r.check("an about:blank popup's fetch", blank.jar(r.T), want{}, "a known gap: it is T's own top-level page")
+	r.check("a blank popup's document.cookie", blank.scriptJar("cookies"), inLoad)
+	blank.seesAs("a blank popup reads T's real data", realItem, realStorage)
+	inner := blank.frame(r.T)
+	r.check("a fetch from a frame in a blank popup", inner.jar(r.T), inLoad)
+	inner.seesAs("a frame in a blank popup reads T's real data", realItem, realStorage)
+
+	for _, kind := range []string{"kept", "revoked"} {
+		p := r.probe(r.T)
+		frame.do("blobPopup", p.url, kind == "revoked")
+		r.check("a fetch from a blob: popup whose URL is "+kind, p.jar(), inLoad)
+	}
 	r.check("the frame after its popups", frame.jar(r.T), pageJar)
 }
 
@@ -145,7 +164,8 @@ func blockingIsSilent(r *run) {
 	frame := page.frame(r.T)
 	r.check("the Cookie header", frame.jar(r.T), pageJar)
 	// A silent mechanism that throws is "refused", which no policy allows.
-	frame.sees("the writer reads", frame.store(named("script-cookie", "http-cookie", "local-storage", "session-storage")), samePage)
+	t := frame.store(named("script-cookie", "http-cookie", "local-storage", "session-storage"))
+	frame.sees("the writer reads", t, samePage)
 }
 
 func tells(r *run) {
@@ -157,17 +177,18 @@ func tells(r *run) {
 	asOnAFirstVisit := func(answer string) want { return always(answer).but(Blocking, "").but(SiteKeyed, "") }
 	r.check("navigator.cookieEnabled", yesNo(seen.CookieEnabled), asOnAFirstVisit("yes"))
 	r.check("window.credentialless", yesNo(seen.Credentialless), always("no"))
-	r.check("document.hasStorageAccess()", yesNo(seen.HasStorageAccess), asOnAFirstVisit("yes"))
+	r.check("document.hasStorageAccess()", yesNo(seen.HasStorageAccess), always("no").unprotected("yes"))
 	image := r.probe(r.T)
 	page.do("request", "image", image.url)
 	const header = "Sec-Fetch-Storage-Access"
-	r.check(header+" of the frame", navigation.request().Header.Get(header), asOnAFirstVisit("active"))
-	r.check(header+" of an image", image.request().Header.Get(header), asOnAFirstVisit("active"))
+	r.check(header+" of the frame", navigation.request().Header.Get(header), always("none").unprotected("active"))
+	r.check(header+" of an image", image.request().Header.Get(header), always("none").unprotected("active"))
 
 	var topQuota, frameQuota float64
 	page.get(&topQuota, "quota")
 	thrown := frame.attempt(&frameQuota, "quota")
-	r.check("estimate().quota beside the first party's", either(thrown == "" && topQuota == frameQuota, "equal", "different"),
+	equal := thrown == "" && topQuota == frameQuota
+	r.check("estimate().quota beside the first party's", either(equal, "equal", "different"),
 		asOnAFirstVisit("equal"), fmt.Sprintf("%.0f and %.0f bytes", frameQuota, topQuota))
 
 	const accepted = "an accepted tell"
@@ -189,7 +210,7 @@ func tells(r *run) {
 func crossSiteAPIs(r *run) {
 	var present map[string]bool
 	r.open(r.A.page()).frame(r.T).get(&present, "crossSiteAPIs")
-	for _, name := range []string{"Topics", "Shared Storage", "Protected Audience", "Attribution Reporting", "Private State Tokens"} {
-		r.check(name, either(present[name], "on", "off"), want{"", "off", "off", "off"})
+	for _, name := range []string{"Topics", "Attribution Reporting", "Private State Tokens"} {
+		r.check(name, either(present[name], "on", "off"), always("off").unprotected(""))
 	}
 }

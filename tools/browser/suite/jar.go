@@ -20,9 +20,9 @@ const (
 
 var (
 	// pageJar is what a third party with both cookies gets on that page.
-	pageJar = want{"page+real", none, "page", "page", "page+real"}
+	pageJar = thirdPartyJar("page").unprotected("page+real")
 	// freshJar is what one with only its real cookie gets.
-	freshJar = want{"real", none, none, none, "real"}
+	freshJar = always(none).unprotected("real")
 	// laterJar is what one with both gets on another load of the same site.
 	laterJar = pageJar.but(PageLength, none)
 )

@@ -30,7 +30,8 @@ func sameDocument(r *run) {
 	still := func(after string) {
 		page.frame(r.T).sees("a new frame after "+after, t, samePage)
 		jar := page.jar(r.T)
-		r.check("A's fetch after "+after, either(strings.Contains(jar, t.id), shared, empty), always(shared).but(Blocking, empty))
+		got := either(strings.Contains(jar, t.id), shared, empty)
+		r.check("A's fetch after "+after, got, always(shared).but(Blocking, empty))
 	}
 	page.do("pushState")
 	still("pushState")
@@ -106,7 +107,7 @@ func lateRequests(r *run) {
 	page.reload()
 	r.check("a beacon at pagehide", beacon.jar(), pageJar)
 	r.web.Release(slow.tag)
-	late := want{"late+page+real", none, "late+page", "late+page", "late+page+real"}
+	late := thirdPartyJar("late+page").unprotected("late+page+real")
 	r.check("the keepalive's redirect, after the page ended", next.jar(), late)
 	r.check("the next page", page.jar(r.T), late.but(PageLength, none))
 }
@@ -118,20 +119,6 @@ func afterReload(r *run) {
 	page.reload().frame(r.T).sees("after a reload", t, sameSite)
 	// The matrix uses other tabs, which sessionStorage never reaches.
 	page.leave("follow", r.C.page()).frame(r.T).sees("another first party in the same tab", t, anywhere)
-}
-
-func historyState(r *run) {
-	page := r.open(r.A.page("frame", r.T.page()))
-	token := unique()
-	page.spawn("frame", "firstFrame").do("markHistory", token)
-	instance := page.text("instance")
-	page.leave("follow", r.C.page()).leave("back")
-	var marks struct{ Name, State string }
-	page.spawn("frame", "firstFrame").get(&marks, "historyMarks")
-	how := either(page.text("instance") == instance, "restored from the back/forward cache", "loaded again")
-	const gap = "a known gap: session history is not storage"
-	r.check("window.name after going back", either(marks.Name == token, "kept", "lost"), want{}, gap, how)
-	r.check("history.state after going back", either(marks.State == token, "kept", "lost"), want{}, gap, how)
 }
 
 func backForwardCache(r *run) {
@@ -171,44 +158,33 @@ func prerender(r *run) {
 	r.check("a prerendered page's image", first.jar(), laterJar)
 
 	r.web.Release(ready.tag)
-	var tab string
-	r.until("the prerendered page is shown", func() bool {
-		for _, target := range r.targets() {
-			if target.Type == "page" && target.URL == address && target.Subtype == "" {
-				tab = target.TargetID
-			}
-		}
-		return tab != ""
-	})
-	r.step("attach to the tab", func(ctx context.Context) (err error) {
-		page.tab, err = r.browser.Conn.AttachPage(ctx, tab)
-		return err
-	})
-	page.awaitAgent()
+	page = r.attachTo(address)
 	var activated bool
 	if page.get(&activated, "wasPrerendered"); !activated {
 		r.skip("activation", "the browser loaded the page again rather than activate it")
 		return
 	}
 	r.check("a frame after activation", page.frame(r.T).scriptJar("cookies"),
-		want{"early+page+real", none, "early+page", "early", "early+page+real"})
+		thirdPartyJar("early+page").but(PageLength, "early").unprotected("early+page+real"))
 }
 
 func cleanUpSparesRealData(r *run) {
-	lasting := named("script-cookie", "http-cookie", "local-storage", "indexeddb", "cache-storage", "opfs", "service-worker")
+	lasting := slices.Concat(core, named("cache-storage", "opfs", "service-worker"))
 	topT := r.open(r.T.page())
 	realT := topT.storeReal(lasting)
 	page := r.open(r.A.page())
 	realA := page.storeReal(lasting)
 	ended := page.frame(r.T).store(lasting)
 	listed := func() bool {
-		return slices.ContainsFunc(r.storedCookies(r.T), func(c storedCookie) bool { return strings.HasPrefix(c.Name, ended.id) })
+		return slices.ContainsFunc(r.storedCookies(r.T), func(c storedCookie) bool {
+			return strings.HasPrefix(c.Name, ended.id)
+		})
 	}
 	r.check("the browser lists the load's cookies", yesNo(listed()), always("yes").but(Blocking, "no"))
 	page.reload()
 
 	// A load's cookies go last, after a grace period for late requests.
-	r.check("the browser lists the ended load's cookies", yesNo(!r.endsWithPage(listed)), want{"yes", "no", "yes", "no", "yes"})
+	r.check("the browser lists the ended load's cookies", yesNo(!r.endsWithPage(listed)), perLoad("no", "yes"))
 	page.seesAll("A's own data after the page ended", realA)
 	topT.reload().seesAll("T's real data after the page ended", realT)
 
@@ -218,8 +194,7 @@ func cleanUpSparesRealData(r *run) {
 	page.seesAll("A's own data after T's Clear-Site-Data", realA)
 	// Where a frame shares the real store, it rightly clears it.
 	topT.reload().seesAs("T's real data after its frame's Clear-Site-Data", realT, func(m mechanism) want {
-		w := want{empty, shared, shared, shared, shared}
-		return w.but(Stock, either(m.reach == cookieReach, empty, shared))
+		return always(shared).but(Permissive, empty).but(Stock, either(m.reach == cookieReach, empty, shared))
 	})
 	page.frame(r.T).seesAs("the frame's own data after its Clear-Site-Data", t, func(m mechanism) want {
 		return always(empty).but(Blocking, m.orRefused(empty))
@@ -244,8 +219,33 @@ func restart(r *run) {
 	r.restart()
 	page = r.open(r.A.page())
 	page.seesAll("A's own data after a restart", own)
-	page.frame(r.T).sees("the same site after a restart", t, sameSite)
+	page.frame(r.T).seesAs("the same site after a restart", t, func(m mechanism) want {
+		return m.wantRead(sameSite).but(SiteLength, empty)
+	})
 	page.navigate(r.C.page()).frame(r.T).sees("another site after a restart", t, anywhere)
+}
+
+// siteLength waits out a site's store, which it makes linger only briefly.
+func siteLength(r *run) {
+	linger := 2 * r.patience()
+	r.ownBrowser(browser.Options{Flags: []string{lingerFlag(linger), "--enable-bfcache"}})
+	outlast := func() {
+		if r.result.JudgedAs == SiteLength {
+			r.pause(linger + r.patience())
+		}
+	}
+	first, last := r.open(r.A.page()), r.open(r.A.sub("www").page())
+	t := first.frame(r.T).store(core)
+	first.close()
+	outlast()
+	last.frame(r.T).sees("while the site has another tab", t, sameSite)
+
+	// The page that is left goes into the back/forward cache, and must not count.
+	last.leave("follow", r.C.page())
+	outlast()
+	last.leave("back").frame(r.T).seesAs("after its last tab was elsewhere for a while", t, func(m mechanism) want {
+		return m.wantRead(sameSite).but(SiteLength, empty)
+	})
 }
 
 func reloads(r *run) {

@@ -31,6 +31,7 @@ func matrix(r *run, list []mechanism) {
 	// The readers that should find nothing come last, when a leak has had longest.
 	onPage, fromTop := sibling.read(third), sibling.read(first)
 	inTab, underC, toTop := otherTab.read(third), otherSite.read(third), topLevel.read(third)
+	lasting := r.hasLastingCookie(r.T, third.token(named("script-cookie")[0]))
 	reloaded := page.reload().frame(r.T).read(third)
 
 	columns := []findings{first.written, third.written, onPage, inTab, reloaded, underC, fromTop, toTop}
@@ -41,6 +42,25 @@ func matrix(r *run, list []mechanism) {
 			r.checks = append(r.checks, cell)
 		}
 	}
+	tieBreak := lastingCookieCheck
+	tieBreak.Got = yesNo(lasting)
+	r.checks = append(r.checks, tieBreak)
+}
+
+// lastingCookieCheck tells site-length from site-keyed, which differ only once a
+// site's last tab has closed, and so agree in every cell.
+var lastingCookieCheck = Check{
+	Name:        "a third party's cookie could be saved in the profile",
+	want:        inMemory("no", "yes").but(StockCookiesBlocked, "no"),
+	namesPolicy: true,
+}
+
+// hasLastingCookie reports whether the browser holds a cookie in a jar that it
+// can save. It cannot save one whose partition is opaque.
+func (r *run) hasLastingCookie(s site, name string) bool {
+	return slices.ContainsFunc(r.storedCookies(s), func(c storedCookie) bool {
+		return c.Name == name && !c.PartitionKeyOpaque
+	})
 }
 
 // row returns the mechanism's cells, with what each policy should give.
@@ -66,7 +86,8 @@ func (m mechanism) row() []Check {
 	}
 	var cells []Check
 	for i, name := range Cases() {
-		cells = append(cells, Check{Name: name + ", " + m.name, want: wants[i], Mechanism: m.name, Case: name})
+		cell := Check{Name: name + ", " + m.name, Mechanism: m.name, Case: name, want: wants[i], namesPolicy: true}
+		cells = append(cells, cell)
 	}
 	return cells
 }

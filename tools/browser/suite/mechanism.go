@@ -40,13 +40,19 @@ var maybeAnywhere = span{sameSite, anywhere}
 type reach [len(policies)]span
 
 var (
-	cookieReach      = reach{exactly(anywhere), exactly(nowhere), exactly(sameSite), exactly(samePage), exactly(anywhere), exactly(nowhere)}
-	partitionedReach = reach{exactly(sameSite), exactly(nowhere), exactly(sameSite), exactly(samePage), exactly(sameSite), exactly(sameSite)}
-	storageReach     = reach{exactly(anywhere), exactly(nowhere), exactly(sameSite), exactly(samePage), exactly(sameSite), exactly(sameSite)}
-	// All four policies split the network's state by top-level site. Of stock
+	// partitionedReach is that of state which stock Chromium keys by top-level site.
+	partitionedReach = reach{
+		exactly(sameSite), exactly(nowhere), exactly(sameSite), exactly(samePage), exactly(sameSite),
+		exactly(sameSite), exactly(sameSite),
+	}
+	storageReach = partitionedReach.but(Permissive, exactly(anywhere))
+	cookieReach  = storageReach.but(Stock, exactly(anywhere)).but(StockCookiesBlocked, exactly(nowhere))
+	// All five policies split the network's state by top-level site. Of stock
 	// builds the desktop browser does, and the headless shell does not.
-	networkReach = reach{exactly(sameSite), {nowhere, samePage}, exactly(sameSite), exactly(samePage), maybeAnywhere, maybeAnywhere}
-	cacheReach   = networkReach.but(PageLength, span{nowhere, samePage})
+	networkReach = partitionedReach.but(Blocking, span{nowhere, samePage}).
+			but(Stock, maybeAnywhere).but(StockCookiesBlocked, maybeAnywhere)
+	// The series cannot keep the legacy file system off the disk, and so refuses it.
+	legacyReach = storageReach.but(PageLength, span{nowhere, samePage}).but(SiteLength, span{nowhere, sameSite})
 )
 
 func (r reach) but(p Policy, s span) reach {
@@ -84,8 +90,7 @@ var mechanisms = []mechanism{
 	{"indexeddb", storageReach, 0},
 	{"cache-storage", storageReach, 0},
 	{"opfs", storageReach, 0},
-	// The series cannot keep this one off the disk, and so refuses it.
-	{"legacy-file-system", storageReach.but(PageLength, span{nowhere, samePage}), 0},
+	{"legacy-file-system", legacyReach, 0},
 	{"bucket", storageReach, 0},
 	{"shared-worker", storageReach, 0},
 	{"service-worker", storageReach, 0},
@@ -93,10 +98,10 @@ var mechanisms = []mechanism{
 	{"web-lock", storageReach, live},
 	// A blob URL stores nothing, so blocking need not break it.
 	{"blob-url", storageReach.but(Blocking, span{nowhere, samePage}), live},
-	{"http-cache", cacheReach, served},
-	{"etag", cacheReach, served},
+	{"http-cache", networkReach, served},
+	{"etag", networkReach, served},
 	// Left alone, Blink's memory cache serves every page in a process.
-	{"script-cache", cacheReach.but(Permissive, maybeAnywhere), served},
+	{"script-cache", networkReach.but(Permissive, maybeAnywhere), served},
 	{"http-auth", networkReach.but(Permissive, maybeAnywhere).but(StockCookiesBlocked, exactly(nowhere)), 0},
 	{"socket", networkReach, served},
 	{"tls-session", networkReach, served},
@@ -104,10 +109,12 @@ var mechanisms = []mechanism{
 
 var core = named("script-cookie", "http-cookie", "local-storage", "indexeddb")
 
+// named returns the mechanisms that have these names.
 func named(names ...string) []mechanism {
 	var picked []mechanism
 	for _, name := range names {
-		picked = append(picked, mechanisms[slices.IndexFunc(mechanisms, func(m mechanism) bool { return m.name == name })])
+		i := slices.IndexFunc(mechanisms, func(m mechanism) bool { return m.name == name })
+		picked = append(picked, mechanisms[i])
 	}
 	return picked
 }
@@ -197,7 +204,8 @@ func (n node) probeTokens(action string, t tokens, order []mechanism) (found fin
 	}
 	// A quarter of the step's time lets a few mechanisms hang and still be named.
 	limit := browser.Scale(stepTimeout / 4).Milliseconds()
-	n.get(&found, action, map[string]any{"id": t.id, "names": names, "origin": t.origin, "handles": handles, "limit": limit})
+	probe := map[string]any{"id": t.id, "names": names, "origin": t.origin, "handles": handles, "limit": limit}
+	n.get(&found, action, probe)
 	return found
 }
 

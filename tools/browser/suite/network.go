@@ -43,16 +43,18 @@ func redirects(r *run) {
 	}
 	// A cookie that a hop sets must land in that hop's jar too.
 	page.do("request", "fetch", r.A.url("to", r.T.url("set", "third", "to", r.A.url("set", "first"))))
-	r.check("T's jar after A, T, A each set a cookie", page.jar(r.T), want{"page+real+third", none, "page+third", "page+third", "page+real+third"})
+	both := thirdPartyJar("page+third").unprotected("page+real+third")
+	r.check("T's jar after A, T, A each set a cookie", page.jar(r.T), both)
 	page.reload()
 	r.check("A's jar after that and a reload", page.jar(r.A), always("first+real"))
-	r.check("T's jar after that and a reload", page.jar(r.T), want{"page+real+third", none, "page+third", none, "page+real+third"})
+	r.check("T's jar after that and a reload", page.jar(r.T), both.but(PageLength, none))
 }
 
 func firstPartyUnchanged(r *run) {
 	page := r.open(r.A.page())
 	// A shared worker would end with the page, its only client.
-	own := page.storeReal(slices.DeleteFunc(without(live), func(m mechanism) bool { return m.name == "shared-worker" }))
+	lasting := slices.DeleteFunc(without(live), func(m mechanism) bool { return m.name == "shared-worker" })
+	own := page.storeReal(lasting)
 	cdn := r.A.sub("cdn")
 	page.do("request", "fetch", cdn.url("set", "strict", "attributes", "SameSite=Strict"))
 	page.do("request", "fetch", cdn.url("set", "lax", "attributes", "SameSite=Lax"))
@@ -91,7 +93,7 @@ func requestKinds(r *run) {
 	for try := 0; try < 3 && jar == notSent; try++ {
 		jar = page.followHinted(r.probe(r.T))
 	}
-	r.checkIfSent("an early hint for the next page", jar, laterJar)
+	r.checkIfSent("an early hint for the next page", jar, laterJar.keyed(none))
 }
 
 // followHinted goes to a page of A that an early hint precedes, and returns the
@@ -115,7 +117,7 @@ func speculativeRequests(r *run) {
 	page := r.openTracked()
 	frame := page.frame(r.T)
 	// Sending no cookies, or nothing, is as good as the page's jar here.
-	neverReal := pageJar.but(SiteKeyed, "page|none|"+notSent).but(PageLength, "page|none|"+notSent).but(Blocking, "none|"+notSent)
+	neverReal := always("page|none|"+notSent).but(Blocking, "none|"+notSent).unprotected("page+real")
 	cases := []struct {
 		kind string
 		from node
@@ -137,15 +139,6 @@ func speculativeRequests(r *run) {
 	for i, jar := range r.jarsIfSent(probes...) {
 		r.checkIfSent(cases[i].kind, jar, cases[i].want)
 	}
-}
-
-func caches(r *run) {
-	page := r.open(r.A.page())
-	t := page.storeTo(r.T, named("http-cache", "etag", "script-cache"))
-	// The next page of a site gets the same process, and so Blink's memory cache.
-	page.leave("follow", r.A.page("article", "2")).sees("A's request after a same-site link", t, sameSite)
-	page.reload().sees("A's request after a reload", t, sameSite)
-	page.leave("follow", r.C.page()).sees("another first party's request", t, anywhere)
 }
 
 func connections(r *run) {
@@ -183,7 +176,7 @@ func preconnects(r *run) {
 			got = either(second.Session == first.Session, "resumed", "fresh")
 		}
 	}
-	r.checkIfSent("a preconnect's TLS session after a reload", got, want{"resumed", "fresh", "resumed", "fresh", "resumed"})
+	r.checkIfSent("a preconnect's TLS session after a reload", got, perLoad("fresh", "resumed"))
 }
 
 func closedConnections(r *run) {
@@ -204,7 +197,7 @@ func closedConnections(r *run) {
 	other.jar(r.U)
 	r.check("T's connection is open while the page lives", yesNo(endedOpen()), always("yes"))
 	page.reload()
-	r.check("T's connection is open after a reload", yesNo(!r.endsWithPage(endedOpen)), want{"yes", "no", "yes", "no", "yes"})
+	r.check("T's connection is open after a reload", yesNo(!r.endsWithPage(endedOpen)), perLoad("no", "yes"))
 	r.check("A's own is", yesNo(ownOpen()), always("yes"))
 	r.check("U's in another tab is", yesNo(liveOpen()), always("yes"))
 }
@@ -217,7 +210,8 @@ func hsts(r *run) {
 	page.navigate(r.C.insecure().page())
 	third := r.probe(r.T.insecure())
 	page.do("request", "fetch", third.url)
-	r.check("a third party's HSTS on another site", either(third.request().Secure, "upgraded", "plain"), want{"upgraded", "plain", "upgraded", "plain", "upgraded"})
+	got := either(third.request().Secure, "upgraded", "plain")
+	r.check("a third party's HSTS on another site", got, inMemory("plain", "upgraded"))
 	own := r.probe(r.A.insecure(), "as", "page")
 	page.navigate(own.url)
 	r.check("a first party's HSTS", either(own.request().Secure, "upgraded", "plain"), always("upgraded"))
@@ -235,8 +229,10 @@ func networkServiceCrash(r *run) {
 
 	service := func() int {
 		processes := r.processes()
-		if i := slices.IndexFunc(processes, func(p browser.Process) bool { return p.Type == "network.mojom.NetworkService" }); i >= 0 {
-			return processes[i].PID
+		for _, p := range processes {
+			if p.Type == "network.mojom.NetworkService" {
+				return p.PID
+			}
 		}
 		return 0
 	}

@@ -14,7 +14,7 @@ import (
 
 // resumedDownloads cuts a download short, after which the browser asks again unprompted.
 func resumedDownloads(r *run) {
-	r.command("Browser.setDownloadBehavior", cdp.Params{"behavior": "allowAndName", "downloadPath": r.newFolder()}, nil)
+	r.allowDownloads()
 	// Only over HTTP/1 does Chromium take a short body for a reason to resume.
 	r.T, r.U = r.T.sub(loopback.HTTP1Label), r.U.sub(loopback.HTTP1Label)
 	for _, kind := range []string{"download", "frame-download"} {
@@ -35,6 +35,34 @@ func resumedDownloads(r *run) {
 	r.check("a top-level download from another site, resumed", second.jar(), always("real"))
 }
 
+// downloadAfterRestart resumes a download when its page load is long gone.
+func downloadAfterRestart(r *run) {
+	if !r.ownDesktop(desktopProfile{}) {
+		return
+	}
+	r.T, r.U = r.T.sub(loopback.HTTP1Label), r.U.sub(loopback.HTTP1Label)
+	r.useChromeDownloads()
+	third, own := r.probe(r.T), r.probe(r.U)
+	thirdURL := r.T.url("as", "cut-download", "gate", third.tag)
+	ownURL := r.U.url("as", "cut-download", "gate", own.tag)
+	r.openTracked().frame(r.T).do("request", "download", thirdURL)
+	r.open(r.C.page()).do("follow", viaRealVisits(ownURL, r.U))
+	extension := r.extension()
+	r.until("both downloads have broken off", func() bool {
+		var count int
+		extension.call(&count, "countInterruptedDownloads")
+		return count == 2
+	})
+
+	r.restart()
+	r.useChromeDownloads()
+	r.web.Release(third.tag)
+	r.web.Release(own.tag)
+	r.extension().call(nil, "resumeDownloads", 2)
+	r.check("T's download, resumed after a restart", third.jar(), always(none).unprotected("page+real"))
+	r.check("a top-level download, resumed after a restart", own.jar(), always("real"))
+}
+
 // speculationRules looks for one bit: Chromium prefetches a page of another
 // site only if the user has no cookies there.
 func speculationRules(r *run) {
@@ -49,7 +77,7 @@ func speculationRules(r *run) {
 		return
 	}
 	r.check("a site where the user has cookies", jars[1], always(notSent))
-	r.check("a site where the user has none", jars[2], always(notSent).but(Permissive, none).but(Stock, none))
+	r.check("a site where the user has none", jars[2], always(notSent).unprotected(none))
 }
 
 func federatedSignIn(r *run) {
@@ -71,7 +99,7 @@ func federatedSignIn(r *run) {
 	// A refusal comes after a random delay of up to a minute, so nothing waits for it.
 	page.do("startSignIn", string(r.T)+web.IdentityConfig, "passive")
 	accounts := probe{r: r, tag: r.T.host()}
-	r.check("T's list of accounts, asked for with no click", r.jarsIfSent(accounts)[0], always(notSent).but(Permissive, "real").but(Stock, "real"))
+	r.check("T's list of accounts, asked for with no click", r.jarsIfSent(accounts)[0], always(notSent).unprotected("real"))
 
 	page.reload()
 	r.step("click", func(ctx context.Context) error {

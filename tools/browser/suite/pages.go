@@ -21,7 +21,8 @@ func socketSession(r *run) {
 	frame := page.frame(r.T)
 	frame.do("request", "websocket", r.T.url("set", "session"))
 	r.check("the second socket", frame.socketJar(r.T), thirdPartyJar("session"))
-	r.check("a socket after a reload", page.reload().frame(r.T).socketJar(r.T), thirdPartyJar("session").but(PageLength, none))
+	later := page.reload().frame(r.T)
+	r.check("a socket after a reload", later.socketJar(r.T), thirdPartyJar("session").but(PageLength, none))
 }
 
 func workerRoute(r *run) {
@@ -37,7 +38,8 @@ func workerRoute(r *run) {
 
 func workerDatabase(r *run) {
 	frame := r.open(r.A.page()).frame(r.T)
-	t := frame.spawn("worker", "worker", "dedicated", "/agent.js").store(named("indexeddb", "cache-storage", "opfs"))
+	dedicated := frame.spawn("worker", "worker", "dedicated", "/agent.js")
+	t := dedicated.store(named("indexeddb", "cache-storage", "opfs"))
 	frame.sees("the frame reads", t, samePage)
 	worker, thrown := frame.worker("service", "/agent.js")
 	r.check("the service worker", either(thrown == "", works, broken), needsStorage, thrown)
@@ -120,5 +122,6 @@ func unknownPolicy(r *run) {
 		b.Kill()
 	}
 	named := err != nil && strings.Contains(err.Error(), "no-such-policy")
-	r.check("the browser", either(err == nil, "starts", either(named, "refuses", "fails without naming it")), always("refuses").but(Stock, "starts"))
+	got := either(err == nil, "starts", either(named, "refuses", "fails without naming it"))
+	r.check("the browser", got, always("refuses").but(Stock, "starts"))
 }

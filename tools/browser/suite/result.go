@@ -1,6 +1,7 @@
 package suite
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -30,6 +31,8 @@ type Check struct {
 	Case      string `json:"case,omitempty"`
 
 	want want
+	// namesPolicy marks the checks by which a browser's policy is told.
+	namesPolicy bool
 }
 
 func (c Check) String() string {
@@ -136,7 +139,14 @@ func (r *Result) Matrix() []Check {
 
 // detect names the policy from the matrix alone, whatever was asked for.
 func (r *Result) detect() {
-	cells := r.Matrix()
+	var cells []Check
+	for _, o := range r.Outcomes {
+		for _, c := range o.Checks {
+			if c.namesPolicy {
+				cells = append(cells, c)
+			}
+		}
+	}
 	closest, fewest := PageLength, len(cells)+1
 	for _, p := range policies {
 		wrong := 0
@@ -152,7 +162,5 @@ func (r *Result) detect() {
 	if fewest == 0 {
 		r.Policy = closest
 	}
-	if r.JudgedAs = r.Expected; r.JudgedAs == "" {
-		r.JudgedAs = closest
-	}
+	r.JudgedAs = cmp.Or(r.Expected, closest)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -29,7 +30,9 @@ type run struct {
 	ctx    context.Context
 	cancel context.CancelCauseFunc
 
-	browser    *browser.Browser
+	browser *browser.Browser
+	// ownOptions started the scenario's own browser, if it has one.
+	ownOptions browser.Options
 	A, C, T, U site
 	checks     []Check
 	cleanUp    []func()
@@ -69,7 +72,8 @@ func (s *session) play(ctx context.Context, scenario Scenario) Outcome {
 func fatalLines(output string) string {
 	lines := strings.Split(output, "\n")
 	first := slices.IndexFunc(lines, func(line string) bool {
-		return strings.Contains(line, "FATAL") || strings.Contains(line, "Received signal") || strings.Contains(line, "bad IPC")
+		return strings.Contains(line, "FATAL") || strings.Contains(line, "Received signal") ||
+			strings.Contains(line, "bad IPC")
 	})
 	if first < 0 {
 		return ""
@@ -104,7 +108,8 @@ func (r *run) must(err error, doing string) {
 // step does one thing within the time limit.
 func (r *run) step(doing string, do func(context.Context) error) {
 	limit := browser.Scale(stepTimeout)
-	ctx, cancel := context.WithTimeoutCause(r.ctx, limit, fmt.Errorf("nothing after %v (a slow browser needs $%s)", limit, browser.EnvTimeoutScale))
+	late := fmt.Errorf("nothing after %v (a slow browser needs $%s)", limit, browser.EnvTimeoutScale)
+	ctx, cancel := context.WithTimeoutCause(r.ctx, limit, late)
 	defer cancel()
 	r.must(do(ctx), doing)
 }
@@ -127,6 +132,9 @@ func (r *run) within(limit time.Duration, done func() bool) bool {
 	}
 	return true
 }
+
+// pause lets time pass, where no event marks the end of a wait.
+func (r *run) pause(d time.Duration) { r.within(d, func() bool { return false }) }
 
 // until polls for something that must happen.
 func (r *run) until(what string, done func() bool) {
@@ -177,6 +185,7 @@ func (r *run) ownBrowser(opts browser.Options) {
 	b, err := r.launch(r.ctx, opts)
 	r.must(err, "launch a browser")
 	r.cleanUp = append(r.cleanUp, b.Kill)
+	r.ownOptions = opts
 	r.use(b)
 }
 
@@ -188,10 +197,19 @@ func (r *run) newFolder() string {
 	return dir
 }
 
-// restart closes the scenario's own browser and starts it on the same profile.
-func (r *run) restart() {
+// restart closes the scenario's own browser and starts it on the same profile,
+// with any further flags.
+func (r *run) restart(flags ...string) {
 	r.must(r.browser.Close(r.ctx), "exit")
-	r.ownBrowser(browser.Options{Profile: r.browser.Profile})
+	opts := r.ownOptions
+	opts.Flags = slices.Concat(opts.Flags, flags)
+	r.ownBrowser(opts)
+}
+
+// allowDownloads saves downloads in the profile, where the browser can write.
+func (r *run) allowDownloads() {
+	folder := filepath.Join(r.browser.Profile, "downloads")
+	r.command("Browser.setDownloadBehavior", cdp.Params{"behavior": "allowAndName", "downloadPath": folder}, nil)
 }
 
 func (r *run) targets() (targets []cdp.TargetInfo) {

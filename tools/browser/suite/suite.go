@@ -113,7 +113,13 @@ func newSession(opts Options) (_ *session, err error) {
 	if opts.Browser, err = browser.Resolve(opts.Browser); err != nil {
 		return nil, err
 	}
-	s := &session{opts: opts, result: &Result{Browser: opts.Browser, Flags: append([]string{}, opts.Flags...), Expected: opts.Expect, JudgedAs: opts.Expect}}
+	s := &session{opts: opts}
+	s.result = &Result{
+		Browser:  opts.Browser,
+		Flags:    append([]string{}, opts.Flags...),
+		Expected: opts.Expect,
+		JudgedAs: opts.Expect,
+	}
 	s.web, err = web.Start()
 	return s, err
 }
@@ -121,7 +127,9 @@ func newSession(opts Options) (_ *session, err error) {
 // next plays a scenario and adds its outcome to the result.
 func (s *session) next(ctx context.Context, scenario Scenario) (_ Outcome, err error) {
 	if s.shared == nil {
-		if s.shared, err = s.launch(ctx, browser.Options{}); err != nil {
+		// A slow browser could take longer between two pages than a site's store lingers.
+		s.shared, err = s.launch(ctx, browser.Options{Flags: []string{lingerFlag(10 * time.Minute)}})
+		if err != nil {
 			return Outcome{}, err
 		}
 		s.result.Product = s.shared.Product
@@ -142,6 +150,7 @@ func (s *session) close() {
 // launch starts the browser under test, with any further options.
 func (s *session) launch(ctx context.Context, opts browser.Options) (*browser.Browser, error) {
 	opts.Binary = s.opts.Browser
+	opts.OwnPages = true
 	opts.Flags = slices.Concat(s.web.Flags(), []string{"--disable-popup-blocking"}, s.opts.Flags, opts.Flags)
 	return browser.Launch(ctx, opts)
 }
@@ -151,4 +160,9 @@ func (s *session) dropBrowser() {
 		s.shared.Kill()
 		s.shared = nil
 	}
+}
+
+// lingerFlag sets how long a site's store outlives its last tab under site-length.
+func lingerFlag(d time.Duration) string {
+	return fmt.Sprintf("--enable-features=PageLengthCleanup:linger/%.0fs", d.Seconds())
 }

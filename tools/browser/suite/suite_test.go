@@ -19,7 +19,9 @@ func idealMatrix(p Policy, list []mechanism) *Result {
 			cells = append(cells, cell)
 		}
 	}
-	return &Result{Outcomes: []Outcome{{Checks: cells}}}
+	tieBreak := lastingCookieCheck
+	tieBreak.Got = tieBreak.want.under(p)
+	return &Result{Outcomes: []Outcome{{Checks: append(cells, tieBreak)}}}
 }
 
 func TestTheMatrixTellsPoliciesApart(t *testing.T) {

@@ -13,7 +13,8 @@ import (
 // thirdPartyWorker starts a worker, and checks under name that only blocking refuses it.
 func (n node) thirdPartyWorker(name, kind, script string) (worker node, started bool) {
 	worker, thrown := n.worker(kind, script)
-	n.r.check(name, either(thrown == "", "started", refused), always("started").but(Blocking, "started|"+refused), thrown)
+	w := always("started").but(Blocking, "started|"+refused)
+	n.r.check(name, either(thrown == "", "started", refused), w, thrown)
 	return worker, thrown == ""
 }
 
@@ -39,8 +40,8 @@ func firstPartyWorkers(r *run) {
 	page := r.openTracked()
 	page.do("request", "fetch", r.A.url("set", "real"))
 	r.check("the page fetches T", page.jar(r.T), pageJar)
-	// Such a worker belongs to no page, so page-length has no jar for it.
-	noPage := laterJar
+	// Such a worker belongs to no page, so there is no load whose jar it could use.
+	noPage := pageJar.keyed(none)
 	for _, kind := range []string{"shared", "service"} {
 		name := "A's " + kind + " worker"
 		imported := r.probe(r.T, "as", "script")
@@ -52,20 +53,30 @@ func firstPartyWorkers(r *run) {
 	}
 }
 
+// workerConnections has a worker of A outlive a page, with its connection to T.
+func workerConnections(r *run) {
+	page := r.open(r.A.page())
+	start := func() node { return page.spawn("worker", "worker", "service", "/agent.js") }
+	t := start().writeTo(r.T, named("socket"))
+	r.check("the server hears the token", t.written["socket"].word(stored, dropped), always(stored))
+	page.reload()
+	start().seesAs("the worker's request after a reload", t, func(mechanism) want { return inMemory(empty, shared) })
+}
+
 func (n node) socketJar(s site) string { return jarOf([]string{n.text("socketText", s.url())}) }
 
 // workerDeleted asks the browser, since a page cannot see another load's worker.
 func workerDeleted(r *run) {
 	observer, page := r.open(r.C.page()), r.open(r.A.page())
-	endBy := func(how string, third site, end func()) {
+	endBy := func(how string, third site, end func(), after want) {
 		registered := func() bool { return observer.hasRegistration(third) }
 		page.frame(third).store(named("service-worker"))
 		r.check("the registration before "+how, yesNo(registered()), always("yes").but(Blocking, "no"))
 		end()
-		r.check("the registration after "+how, yesNo(!r.endsWithPage(registered)), want{"yes", "no", "yes", "no", "yes"})
+		r.check("the registration after "+how, yesNo(!r.endsWithPage(registered)), after)
 	}
-	endBy("a reload", r.T, func() { page.reload() })
-	endBy("a crash", r.U, page.crash)
+	endBy("a reload", r.T, func() { page.reload() }, perLoad("no", "yes"))
+	endBy("a crash", r.U, page.crash, perLoad("no", "yes"))
 }
 
 func workerSwept(r *run) {
@@ -76,8 +87,7 @@ func workerSwept(r *run) {
 	r.browser.Kill()
 	r.ownBrowser(browser.Options{Profile: r.browser.Profile})
 	page = r.open(r.C.page())
-	gone := r.endsWithPage(func() bool { return page.hasRegistration(r.T) })
-	r.check("T's registration after kill -9 and a start", yesNo(!gone), want{"yes", "no", "yes", "no", "yes"})
+	r.check("T's registration after kill -9 and a start", yesNo(page.hasRegistration(r.T)), inMemory("no", "yes"))
 	r.check("A's registration after kill -9 and a start", yesNo(page.hasRegistration(r.A)), always("yes"))
 }
 

@@ -40,6 +40,21 @@ var protections = []Protection{
 	{"PageLengthFirstVisitAnswers", "25-tells"},
 	{"PageLengthCookieQuota", "25-tells"},
 	{"PageLengthStorageAccess", "24-storage-access"},
+	{"PageLengthPopups", "23-popups"},
+	{"PageLengthSessionHistory", "21-copied-sessions"},
+	{"PageLengthWindowName", "21-window-name"},
+	{"PageLengthFrameRestore", "21-history-state"},
+	{"PageLengthInMemoryServiceWorkers", "27-names"},
+	{"PageLengthThirdPartyTaint", "17-first-party-cache"},
+	{"PageLengthHttpCache", "17-within-load"},
+	{"PageLengthWorkerPassThrough", "flow-catch-all-worker"},
+	{"PageLengthWorkerConnections", "18-worker-connections"},
+	{"PageLengthProcessBudget", "29-process-budget"},
+	{"PageLengthFavicons", "17-favicons"},
+	{"PageLengthOriginState", "chrome-notifications"},
+	{"PageLengthBrowsingData", "26-browsing-data"},
+	{"PageLengthBlockCookies", "chrome-bounce-tracking"},
+	{"PageLengthExceptions", "flow-users-switch"},
 }
 
 // Knockout is what disabling one feature did.
@@ -47,6 +62,8 @@ type Knockout struct {
 	Protection
 	// Broke lists the checks that pass with the feature and fail without it.
 	Broke []string `json:"broke"`
+	// Skipped means that this browser cannot run the scenario, which needs the desktop.
+	Skipped bool `json:"skipped,omitempty"`
 	// Error is why a run could not finish, if one could not.
 	Error string `json:"error,omitempty"`
 }
@@ -99,6 +116,7 @@ func KnockOut(ctx context.Context, binary string, flags []string, pattern string
 // run that merely crashed, says nothing about the feature.
 func compare(p Protection, with, without suite.Outcome) Knockout {
 	k := Knockout{Protection: p, Broke: []string{}, Error: strings.TrimSpace(with.Error + "\n" + without.Error)}
+	k.Skipped = with.Status == suite.Skipped
 	for _, c := range without.Checks {
 		passed := func(before suite.Check) bool { return before.Name == c.Name && before.Status == suite.Passed }
 		if c.Status == suite.Failed && slices.ContainsFunc(with.Checks, passed) {
@@ -112,8 +130,9 @@ func compare(p Protection, with, without suite.Outcome) Knockout {
 func (all Knockouts) Err() error {
 	var problems []error
 	for _, k := range all {
-		if len(k.Broke) == 0 {
-			problems = append(problems, fmt.Errorf("no check of %s passes with %s and fails without it", k.Scenario, k.Feature))
+		if len(k.Broke) == 0 && !k.Skipped {
+			problem := fmt.Errorf("no check of %s passes with %s and fails without it", k.Scenario, k.Feature)
+			problems = append(problems, problem)
 		}
 	}
 	return errors.Join(problems...)
@@ -123,10 +142,13 @@ func (all Knockouts) Err() error {
 func (all Knockouts) WriteText(w io.Writer) {
 	for _, k := range all {
 		effect := "NOTHING BROKE"
+		if k.Skipped {
+			effect = "skipped: this browser cannot run the scenario"
+		}
 		if len(k.Broke) > 0 {
 			effect = fmt.Sprintf("%d broke, first %q", len(k.Broke), k.Broke[0])
 		}
-		fmt.Fprintf(w, "%-28s %-24s %s\n", k.Feature, k.Scenario, effect)
+		fmt.Fprintf(w, "%-34s %-24s %s\n", k.Feature, k.Scenario, effect)
 		if k.Error != "" {
 			fmt.Fprintln(w, "    a run could not finish:", k.Error)
 		}

@@ -89,19 +89,14 @@ func TestAKnockoutNeedsACheckThatChangedSides(t *testing.T) {
 }
 
 func TestEveryFeatureOfTheSeriesHasAKnockout(t *testing.T) {
-	patches, err := filepath.Glob("../../../patches/*.patch")
+	text, err := os.ReadFile("../../../patches/src/net/page_length/feature_flags.cc")
 	if err != nil {
 		t.Fatal(err)
 	}
 	var defined, listed []string
-	for _, patch := range patches {
-		text, err := os.ReadFile(patch)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, m := range regexp.MustCompile(`(?m)^\+BASE_FEATURE\(k(PageLength\w+),[\s+]*base::FEATURE_ENABLED`).FindAllSubmatch(text, -1) {
-			defined = append(defined, string(m[1]))
-		}
+	feature := regexp.MustCompile(`BASE_FEATURE\(k(PageLength\w+),\s*base::FEATURE_ENABLED`)
+	for _, m := range feature.FindAllSubmatch(text, -1) {
+		defined = append(defined, string(m[1]))
 	}
 	for _, p := range protections {
 		listed = append(listed, p.Feature)

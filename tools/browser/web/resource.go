@@ -3,6 +3,8 @@ package web
 import (
 	"fmt"
 	"html/template"
+	"image"
+	"image/png"
 	"net/http"
 	"slices"
 	"strconv"
@@ -18,45 +20,57 @@ var page = template.Must(template.ParseFS(files, "page.html"))
 //
 //	tag=NAME         log the request for Await
 //	again=NAME       log a second request with that tag under this name
+//	preflight        log CORS preflights instead, and let them be cached
 //	hold             answer only after Release
+//	gate=NAME        refuse to resume until Release, and then log under this name
 //	hint=URL         send an early hint that preloads URL
+//	cache            let the answer be cached for a day
 //	set=NAME         set a cross-site cookie, with any further attributes=TEXT
 //	header=NAME:TEXT add a response header
 //	require=NAME     answer 403 unless that cookie came
 //	to=URL           redirect
-//	as=KIND          page (with any img=URL and frame=URL), agent (with any
-//	                 import=URL), script, empty, download, cut-download (one
-//	                 that breaks off unless resumed) or large (8 MiB, then
-//	                 any end=TEXT); by default, the names of the request's
-//	                 cookies
+//	as=KIND          page (with any img=URL, frame=URL and form), agent (with any
+//	                 import=URL), script, style (with a background=URL), icon,
+//	                 missing, empty, download, cut-download (one that breaks off
+//	                 unless resumed) or large (8 MiB, then any end=TEXT); by
+//	                 default, the names of the request's cookies
 //
 // A WebSocket gets those names as its one message.
 func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
 	cookies := cookieNames(r)
 
-	// Otherwise the cache would hold a copy of every cookie's name.
-	if query.Get("as") != "page" {
-		out.Header().Set("Cache-Control", "no-store")
-	}
 	if hint := query.Get("hint"); hint != "" {
 		out.Header().Set("Link", "<"+hint+">; rel=preload; as=image")
 		out.WriteHeader(http.StatusEarlyHints)
 		out.Header().Del("Link")
 	}
-	if name := query.Get("tag"); name != "" {
-		if first := w.log(name, r); !first && query.Has("again") {
-			w.log(query.Get("again"), r)
+	if query.Has("preflight") == (r.Method == http.MethodOptions) {
+		w.logAndHold(r)
+	}
+	if r.Method == http.MethodOptions {
+		out.Header().Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+		out.Header().Set("Access-Control-Max-Age", "3600")
+		return
+	}
+	if gate := query.Get("gate"); gate != "" && r.Header.Get("Range") != "" {
+		if !w.isReleased(gate) {
+			http.Error(out, "not yet", http.StatusServiceUnavailable)
+			return
 		}
-		if query.Has("hold") {
-			select {
-			case <-w.tag(name).released:
-			case <-r.Context().Done():
-			}
-		}
+		w.log(gate, r)
+	}
+
+	switch {
+	case query.Has("cache") && !query.Has("preflight") && query.Get("as") != "missing":
+		out.Header().Set("Cache-Control", "max-age=86400")
+	case query.Get("as") != "page":
+		// Otherwise the cache would hold a copy of every cookie's name.
+		out.Header().Set("Cache-Control", "no-store")
 	}
 	for _, name := range query["set"] {
-		out.Header().Add("Set-Cookie", name+"=1; Path=/; Secure; SameSite=None; Max-Age=86400; "+query.Get("attributes"))
+		const attributes = "Path=/; Secure; SameSite=None; Max-Age=86400; "
+		out.Header().Add("Set-Cookie", name+"=1; "+attributes+query.Get("attributes"))
 	}
 	for _, header := range query["header"] {
 		name, value, _ := strings.Cut(header, ":")
@@ -75,6 +89,25 @@ func (w *Web) serveResource(out http.ResponseWriter, r *http.Request) {
 	}
 }
 
+// logAndHold logs a tagged request, and waits for its release if it asks to be held.
+func (w *Web) logAndHold(r *http.Request) {
+	query := r.URL.Query()
+	name := query.Get("tag")
+	if name == "" {
+		return
+	}
+	first := w.log(name, r)
+	if !first && query.Has("again") {
+		w.log(query.Get("again"), r)
+	}
+	if query.Has("hold") {
+		select {
+		case <-w.tag(name).released:
+		case <-r.Context().Done():
+		}
+	}
+}
+
 func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
 	switch query := r.URL.Query(); query.Get("as") {
 	case "page":
@@ -88,6 +121,16 @@ func serveBody(out http.ResponseWriter, r *http.Request, cookies string) {
 		}
 	case "script":
 		out.Header().Set("Content-Type", "text/javascript")
+	case "style":
+		out.Header().Set("Content-Type", "text/css")
+		fmt.Fprintf(out, "html { background: url(%q); }", query.Get("background"))
+	case "icon":
+		out.Header().Set("Content-Type", "image/png")
+		_ = png.Encode(out, image.NewGray(image.Rect(0, 0, 16, 16)))
+	case "missing":
+		// Chromium would hide the status of a cross-site answer that is not an image.
+		out.Header().Set("Content-Type", "image/png")
+		out.WriteHeader(http.StatusNotFound)
 	case "empty":
 		out.WriteHeader(http.StatusNoContent)
 	case "download":

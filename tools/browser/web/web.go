@@ -19,8 +19,21 @@ import (
 // "finished" gives the milliseconds until all of them had stored their data.
 const Article = "https://article.test/widgets/article.html"
 
-//go:embed agent widgets page.html
+//go:embed agent extension widgets page.html
 var files embed.FS
+
+// ExtensionWorker is the name of the test extension's service worker.
+const ExtensionWorker = "test-functions.js"
+
+// Extension returns an unpacked extension, which does for a test what a user
+// does through the desktop browser's menus.
+func Extension() fs.FS {
+	extension, err := fs.Sub(files, "extension")
+	if err != nil {
+		panic(err)
+	}
+	return extension
+}
 
 // agent is the script of every page and worker. It comes as one file, to save
 // requests and to keep importScripts out of the workers' start.
@@ -143,6 +156,16 @@ func (w *Web) Await(ctx context.Context, name string) (Request, error) {
 		return t.request, nil
 	default:
 		return Request{}, context.Cause(ctx)
+	}
+}
+
+// isReleased reports whether Release has been called for a tag.
+func (w *Web) isReleased(name string) bool {
+	select {
+	case <-w.tag(name).released:
+		return true
+	default:
+		return false
 	}
 }
 

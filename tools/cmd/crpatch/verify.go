@@ -54,10 +54,13 @@ func verifyCommand(a *app) *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&expect, "expect", "", "fail unless the browser, as it is, has this `policy`: page-length, site-keyed, blocking, permissive, stock or stock-cookies-blocked")
-	flags.StringSliceVar(&policies, "policy", nil, "ask a patched browser for each of these `policies`, or all, and expect it")
+	flags.StringVar(&expect, "expect", "", "fail unless the browser, as it is, has this `policy`: "+
+		"page-length, site-length, site-keyed, blocking, permissive, stock or stock-cookies-blocked")
+	flags.StringSliceVar(&policies, "policy", nil,
+		"ask a patched browser for each of these `policies`, or all, and expect it")
 	flags.StringVar(&opts.Beside, "beside", "", "also run this `browser` as it is, for comparison")
-	flags.BoolVar(&opts.Five, "five", false, "run only the five cases, for cookies, localStorage and IndexedDB, and the look at SiteInfo")
+	flags.BoolVar(&opts.Five, "five", false,
+		"run only the five cases, for cookies, localStorage and IndexedDB, and the look at SiteInfo")
 	flags.StringVar(&opts.Run, "run", "", "run only the scenarios whose names match this `regexp`")
 	flags.IntVar(&opts.Repeat, "repeat", 1, "make each run this many times; the matrices must agree")
 	flags.StringArrayVar(&opts.Flags, "flag", nil, "pass this `switch` to the browser, as in --flag=--site-per-process")
@@ -68,11 +71,16 @@ func verifyCommand(a *app) *cobra.Command {
 	return cmd
 }
 
+// scenarioList is the result of --list.
+type scenarioList struct {
+	Scenarios []suite.Scenario `json:"scenarios"`
+}
+
 func listScenarios(a *app) error {
 	scenarios := suite.Scenarios()
-	return a.Print(map[string]any{"scenarios": scenarios}, func(w io.Writer) {
+	return a.Print(scenarioList{scenarios}, func(w io.Writer) {
 		for _, s := range scenarios {
-			fmt.Fprintf(w, "%-24s %s\n", s.Name, s.About)
+			fmt.Fprintf(w, "%-26s %s\n", s.Name, s.About)
 		}
 	})
 }

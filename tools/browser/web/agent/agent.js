@@ -127,14 +127,30 @@ const actions = {
     return frame.contentDocument.body.textContent;
   },
   worker: async (id, kind, url) => void children.set(id, await workers[kind](url)),
-  popup: (id, url) => adopt(id, open(url)),
+  popup: (id, url, name) => adopt(id, open(url, name)),
   blankPopup(id) {
     const popup = open();
     popup.document.write(agentPage());
     popup.document.close();
     return adopt(id, popup);
   },
+  /** A blob: popup has no opener to answer, so it fetches a URL. */
+  blobPopup(url, revoke) {
+    const page = `<script>fetch(${JSON.stringify(url)}, {credentials: 'include'}).finally(close)</script>`;
+    const address = URL.createObjectURL(new Blob([page], {type: 'text/html'}));
+    open(address);
+    if (revoke) URL.revokeObjectURL(address);
+  },
   closePopup: id => children.get(id).close(),
+  registerCatchAll: async () => void await startServiceWorker('/agent.js?catch-all', '/'),
+  isControlled: () => navigator.serviceWorker.controller !== null,
+  /** Returns the URL that an image takes from a srcset. */
+  async chooseImage(srcset) {
+    const image = addElement('img', {srcset});
+    await outcome(image);
+    return image.currentSrc;
+  },
+  notificationPermission: () => Notification.permission,
 
   cookies: () => document.cookie,
   storeCookies: async () => (await cookieStore.getAll()).map(c => `${c.name}=${c.value}`).join('; '),
@@ -169,9 +185,18 @@ const actions = {
   back: () => void setTimeout(() => history.back()),
   markHistory(token) {
     self.name = token;
-    history.replaceState(token, '');
+    history.replaceState(token, '', `#${token}`);
+    const field = document.querySelector('input');
+    if (field) field.value = token;
+    scrollTo(0, 1000);
   },
-  historyMarks: () => ({name: self.name, state: history.state}),
+  historyMarks: () => ({
+    name: self.name,
+    state: history.state,
+    field: document.querySelector('input')?.value,
+    url: location.hash.slice(1),
+    scroll: Math.round(scrollY),
+  }),
   /** Prerenders a page once one request is answered, and goes to it after another. */
   prerenderAndFollow(url, start, ready) {
     fetch(start).then(() => requests.prerender(url)).then(() => fetch(ready)).then(() => location.assign(url));
@@ -198,8 +223,6 @@ const actions = {
   isPartitioned: async name => (await cookieStore.get(name))?.partitioned,
   crossSiteAPIs: () => ({
     'Topics': 'browsingTopics' in document,
-    'Shared Storage': 'sharedStorage' in self,
-    'Protected Audience': 'joinAdInterestGroup' in navigator,
     'Attribution Reporting': 'attributionSrc' in HTMLImageElement.prototype,
     'Private State Tokens': 'hasPrivateToken' in document,
   }),
@@ -215,7 +238,11 @@ addEventListener('message', receive);
 addEventListener('connect', ({ports}) => ports[0].onmessage = receive);
 if (self.registration) {
   addEventListener('fetch', event => {
-    if (event.request.url.endsWith('/scope/route')) event.respondWith(new Response('from the worker'));
+    if (location.search === '?catch-all') {
+      event.respondWith(fetch(event.request));
+    } else if (event.request.url.endsWith('/scope/route')) {
+      event.respondWith(new Response('from the worker'));
+    }
   });
 }
 if (self.document) {

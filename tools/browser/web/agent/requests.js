@@ -10,6 +10,7 @@ const speculate = rules => addElement('script', {type: 'speculationrules', text:
 /** @type {Record<string, (url: string) => unknown>} */
 const requests = {
   'fetch': url => fetch(url, {credentials: 'include', mode: 'no-cors'}),
+  'preflighted': url => fetch(url, {headers: {'X-Test': '1'}, credentials: 'include'}),
   'keepalive': url => void fetch(url, {credentials: 'include', mode: 'no-cors', keepalive: true}).catch(() => {}),
   'xhr'(url) {
     const request = new XMLHttpRequest();
