@@ -6,6 +6,7 @@ import "github.com/spf13/cobra"
 var verbs = []func(*app) *cobra.Command{
 	adoptFuzzCommand,
 	applyCommand,
+	auditCommand,
 	bisectCommand,
 	blameCommand,
 	browserCommand,
