@@ -22,7 +22,8 @@ func TestInterval(t *testing.T) {
 func TestSoakTellsGrowthFromWarmingUp(t *testing.T) {
 	level := func(i int) Usage {
 		warm := float64(min(i, 4))
-		return Usage{Processes: 10 + i%3, MiB: 300 + 20*warm, HeapMiB: 50 + 5*warm, Cookies: 10 + 50*min(i, 3), Sockets: 12}
+		cookies := 10 + 50*min(i, 3)
+		return Usage{Processes: 10 + i%3, MiB: 300 + 20*warm, HeapMiB: 50 + 5*warm, Cookies: cookies, Sockets: 12}
 	}
 	for want, spoil := range map[string]func(*Usage, int){
 		"":               func(*Usage, int) {},
@@ -45,7 +46,21 @@ func TestSoakTellsGrowthFromWarmingUp(t *testing.T) {
 }
 
 func TestMebibytes(t *testing.T) {
-	if got := mebibytes("00400000-7ffc ---p 0 00:00 0 [rollup]\nPss: 2048 kB\nPss_Anon: 7 kB\nSwapPss: 512 kB\n", "Pss:", "SwapPss:"); got != 2.5 {
+	const rollup = "00400000-7ffc ---p 0 00:00 0 [rollup]\nPss: 2048 kB\nPss_Anon: 7 kB\nSwapPss: 512 kB\n"
+	if got := mebibytes(rollup, "Pss:", "SwapPss:"); got != 2.5 {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestScaleHasTwoBounds(t *testing.T) {
+	for want, result := range map[string]Scaled{
+		"":            {PageLength: Usage{MiB: 1250}, Difference: Interval{0.2, 0.3}},
+		"1.30 times":  {PageLength: Usage{MiB: 1300}, Difference: Interval{-0.5, 0.3}},
+		"cookies add": {PageLength: Usage{MiB: 1000}, Difference: Interval{2, 0.3}},
+	} {
+		result.Permissive.MiB = 1000
+		if err := result.Err(); (err == nil) != (want == "") || (err != nil && !strings.Contains(err.Error(), want)) {
+			t.Errorf("got %v, want %q", err, want)
+		}
 	}
 }

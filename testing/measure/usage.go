@@ -1,11 +1,12 @@
-// Package measure loads a page with five third parties many times, to learn what
-// a policy costs and whether it leaks. It reads memory from /proc, so it needs Linux.
+// Package measure loads pages with third parties many times, to learn what a
+// policy costs and whether it leaks. It reads memory from /proc, so it needs Linux.
 package measure
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"runtime"
 	"slices"
@@ -54,7 +55,8 @@ func newVisitor(ctx context.Context, site *web.Web, binary string, flags []strin
 	if runtime.GOOS != "linux" {
 		return nil, errors.New("memory is measured on Linux only")
 	}
-	b, err := browser.Launch(ctx, browser.Options{Binary: binary, Flags: slices.Concat(site.Flags(), flags)})
+	opts := browser.Options{Binary: binary, Flags: slices.Concat(site.Flags(), flags), OwnPages: true}
+	b, err := browser.Launch(ctx, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -103,10 +105,14 @@ func (v *visitor) usage(ctx context.Context) (Usage, error) {
 	u := Usage{Sockets: v.site.OpenSockets(), cpuSeconds: map[int]float64{}}
 	for _, p := range processes {
 		rollup, err := os.ReadFile(fmt.Sprintf("/proc/%d/smaps_rollup", p.PID))
+		// A child may have ended since it was listed. One that its sandbox hides would
+		// count as nothing, and flatter whichever policy has more processes.
+		if errors.Is(err, fs.ErrPermission) {
+			return Usage{}, fmt.Errorf("%w; pass --flag=%s to let us read it", err, browser.NoSandbox)
+		}
 		if err != nil && p.Type == "browser" {
 			return Usage{}, fmt.Errorf("read the browser's memory: %w", err)
 		}
-		// A child may have ended since it was listed, or its sandbox may hide it.
 		u.Processes++
 		u.cpuSeconds[p.PID] = p.CPUSeconds
 		u.MiB += mebibytes(string(rollup), "Pss:", "SwapPss:")

@@ -1,5 +1,6 @@
 // Prove runs the measurements that take too long for the test suite: the reload
-// soak, the benchmark, the outside suites and the feature knock-outs.
+// soak, the benchmark, the bounds at scale, the outside suites and the feature
+// knock-outs.
 package main
 
 import (
@@ -29,10 +30,11 @@ var (
 )
 
 func main() {
-	root := &cobra.Command{Use: "prove", Short: "Measure a browser with page-length storage", SilenceErrors: true, SilenceUsage: true}
+	root := &cobra.Command{Use: "prove", Short: "Measure a browser with page-length storage"}
+	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentFlags().StringArrayVar(&browserFlags, "flag", nil, "pass this `switch` to the browser")
 	root.PersistentFlags().BoolVar(&asJSON, "json", false, "print the result as one JSON object")
-	root.AddCommand(soakCommand(), benchCommand(), outsideCommand(), knockoutCommand())
+	root.AddCommand(soakCommand(), benchCommand(), scaleCommand(), outsideCommand(), knockoutCommand())
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := root.ExecuteContext(ctx)
@@ -45,11 +47,17 @@ func main() {
 
 type report interface{ WriteText(io.Writer) }
 
+// labelled is the JSON form of every result.
+type labelled struct {
+	Policy suite.Policy `json:"policy"`
+	Result report       `json:"result"`
+}
+
 // show prints a result under the policy that the browser really has, so that no
 // figure can pass for another browser's.
 func show(policy suite.Policy, result report) error {
 	if asJSON {
-		return json.NewEncoder(os.Stdout).Encode(map[string]any{"policy": policy, "result": result})
+		return json.NewEncoder(os.Stdout).Encode(labelled{policy, result})
 	}
 	fmt.Printf("The browser's policy, by the five cases: %s\n", policy)
 	result.WriteText(os.Stdout)
@@ -57,7 +65,8 @@ func show(policy suite.Policy, result report) error {
 }
 
 func detect(ctx context.Context, binary string, more ...string) (suite.Policy, error) {
-	result, err := suite.Run(ctx, suite.Options{Browser: binary, Flags: slices.Concat(browserFlags, more), Five: true, Run: "matrix"})
+	opts := suite.Options{Browser: binary, Flags: slices.Concat(browserFlags, more), Five: true, Run: "matrix"}
+	result, err := suite.Run(ctx, opts)
 	if err != nil {
 		return "", err
 	}
@@ -67,8 +76,13 @@ func detect(ctx context.Context, binary string, more ...string) (suite.Policy, e
 	return result.Policy, nil
 }
 
+// browserCommand returns a command whose one argument is a browser.
+func browserCommand(name, short string) *cobra.Command {
+	return &cobra.Command{Use: name + " BROWSER", Short: short, Args: cobra.ExactArgs(1)}
+}
+
 func soakCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "soak BROWSER", Short: "Reload a page with five third parties, and check that usage levels off", Args: cobra.ExactArgs(1)}
+	cmd := browserCommand("soak", "Reload a page with five third parties, and check that usage levels off")
 	reloads := cmd.Flags().Int("reloads", 500, "how many times to reload")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		policy, err := detect(cmd.Context(), args[0])
@@ -85,7 +99,7 @@ func soakCommand() *cobra.Command {
 }
 
 func benchCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "bench BROWSER", Short: "Compare page-length with permissive: load time, memory and processes", Args: cobra.ExactArgs(1)}
+	cmd := browserCommand("bench", "Compare page-length with permissive: load time, memory and processes")
 	rounds := cmd.Flags().Int("rounds", 20, "how many visits to make under each policy")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if _, err := browser.Resolve(args[0]); err != nil {
@@ -96,17 +110,38 @@ func benchCommand() *cobra.Command {
 			return err
 		}
 		// This comes last, to stay out of the load average that the result records.
-		var policy suite.Policy
-		var ignored []error
-		for _, asked := range []suite.Policy{suite.Permissive, suite.PageLength} {
-			if policy, err = detect(cmd.Context(), args[0], asked.Flag()); err != nil {
-				return err
-			}
-			if policy != asked {
-				ignored = append(ignored, fmt.Errorf("asked for %s, the browser has %s: the figures do not compare the policies", asked, policy))
-			}
+		return showComparison(cmd.Context(), args[0], result)
+	}
+	return cmd
+}
+
+// showComparison is show for a result that compares page-length with permissive.
+// It fails if the browser does not have both.
+func showComparison(ctx context.Context, binary string, result report) (err error) {
+	var policy suite.Policy
+	var problems []error
+	for _, asked := range []suite.Policy{suite.Permissive, suite.PageLength} {
+		if policy, err = detect(ctx, binary, asked.Flag()); err != nil {
+			return err
 		}
-		return errors.Join(show(policy, result), errors.Join(ignored...))
+		if policy != asked {
+			const text = "asked for %s, the browser has %s: the figures do not compare the policies"
+			problems = append(problems, fmt.Errorf(text, asked, policy))
+		}
+	}
+	return errors.Join(show(policy, result), errors.Join(problems...))
+}
+
+func scaleCommand() *cobra.Command {
+	cmd := browserCommand("scale", "Check the memory of many tabs, and the cost of closing a page beside many cookies")
+	tabs := cmd.Flags().Int("tabs", 30, "how many tabs to open")
+	rounds := cmd.Flags().Int("rounds", 6, "how many times to close pages with each cookie store")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		result, err := measure.Scale(cmd.Context(), args[0], browserFlags, *tabs, *rounds, os.Stderr)
+		if err != nil {
+			return err
+		}
+		return errors.Join(showComparison(cmd.Context(), args[0], result), result.Err())
 	}
 	return cmd
 }
@@ -120,7 +155,7 @@ func (all tables) WriteText(w io.Writer) {
 }
 
 func outsideCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "outside BROWSER", Short: "Run DuckDuckGo's and Brave's storage tests on loopback", Args: cobra.ExactArgs(1)}
+	cmd := browserCommand("outside", "Run DuckDuckGo's and Brave's storage tests on loopback")
 	suites := []struct {
 		checkout *string
 		run      func(context.Context, string, browser.Options) (*outside.Table, error)
@@ -140,11 +175,13 @@ func outsideCommand() *cobra.Command {
 			if *s.checkout == "" {
 				continue
 			}
-			if table, err := s.run(cmd.Context(), *s.checkout, browser.Options{Binary: args[0], Flags: browserFlags}); err != nil {
+			opts := browser.Options{Binary: args[0], Flags: browserFlags, OwnPages: true}
+			table, err := s.run(cmd.Context(), *s.checkout, opts)
+			if err != nil {
 				failures = append(failures, err)
-			} else {
-				done = append(done, table)
+				continue
 			}
+			done = append(done, table)
 		}
 		return errors.Join(show(policy, done), errors.Join(failures...))
 	}
@@ -152,7 +189,7 @@ func outsideCommand() *cobra.Command {
 }
 
 func knockoutCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "knockout BROWSER", Short: "Disable each protection in turn, and check that its test fails", Args: cobra.ExactArgs(1)}
+	cmd := browserCommand("knockout", "Disable each protection in turn, and check that its test fails")
 	pattern := cmd.Flags().String("run", "", "only the features whose names match this `regexp`")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		policy, err := detect(cmd.Context(), args[0], suite.PageLength.Flag())
