@@ -70,7 +70,8 @@ func Soak(ctx context.Context, binary string, flags []string, reloads int, log i
 				return nil, err
 			}
 			result.Samples = append(result.Samples, Sample{i, u})
-			fmt.Fprintf(log, "%d of %d reloads: %d processes, %.0f MiB, %d cookies, %d sockets\n", i, reloads, u.Processes, u.MiB, u.Cookies, u.Sockets)
+			fmt.Fprintf(log, "%d of %d reloads: %d processes, %.0f MiB, %d cookies, %d sockets\n",
+				i, reloads, u.Processes, u.MiB, u.Cookies, u.Sockets)
 		}
 	}
 	for deadline := time.Now().Add(browser.Scale(drainTimeout)); ; time.Sleep(time.Second) {
@@ -105,7 +106,8 @@ func (s *Soaked) Err() error {
 		problems = append(problems, fmt.Errorf("memory grew from %.0f to %.0f MiB", early, late))
 	}
 	if early, late := s.trend(heap); late > early*memorySlack {
-		problems = append(problems, fmt.Errorf("the heap outside the renderers grew from %.0f to %.0f MiB", early, late))
+		problem := fmt.Errorf("the heap outside the renderers grew from %.0f to %.0f MiB", early, late)
+		problems = append(problems, problem)
 	}
 	if early, late := s.trend(processes); late > early+processSlack {
 		problems = append(problems, fmt.Errorf("processes grew from %.0f to %.0f", early, late))
@@ -133,7 +135,8 @@ func (s *Soaked) WriteText(w io.Writer) {
 	table.Flush()
 	early, late := s.trend(heap)
 	between := float64(s.Samples[len(s.Samples)-1].Reloads) / 2
-	fmt.Fprintf(w, "From the second quarter to the last, the heap changed by %+.0f KiB a reload.\n", (late-early)*1024/between)
+	perReload := (late - early) * 1024 / between
+	fmt.Fprintf(w, "From the second quarter to the last, the heap changed by %+.0f KiB a reload.\n", perReload)
 	if s.Err() == nil {
 		fmt.Fprintln(w, "Memory, processes, cookies and sockets levelled off, with no crash.")
 	}

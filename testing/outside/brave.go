@@ -38,7 +38,8 @@ func driveBrave(ctx context.Context, conn *cdp.Conn) (*Table, error) {
 	paste := func(step int, closeAll bool) func() (*cdp.Page, error) {
 		return func() (*cdp.Page, error) {
 			var address string
-			err := first.Eval(ctx, fmt.Sprintf("document.getElementById('continue-test-url-step-%d').value", step), &address)
+			field := fmt.Sprintf("document.getElementById('continue-test-url-step-%d').value", step)
+			err := first.Eval(ctx, field, &address)
 			for i := 0; closeAll && err == nil && i < len(tabs); i++ {
 				err = tabs[i].Close(ctx)
 			}
@@ -91,7 +92,8 @@ func driveBrave(ctx context.Context, conn *cdp.Conn) (*Table, error) {
 			table.Rows = append(table.Rows, append([]string{step.id}, row...))
 		}
 	}
-	table.Summary = fmt.Sprintf("%d of %d cells are what the page expects of Brave with cross-site cookies blocked.", same, cells)
+	table.Summary = fmt.Sprintf("%d of %d cells are what the page expects of Brave with cross-site cookies blocked.",
+		same, cells)
 	return table, nil
 }
 

@@ -122,10 +122,12 @@ func (s *partitioningServer) drive(ctx context.Context, conn *cdp.Conn) (*Table,
 	table := &Table{Columns: []string{"test", "its verdict", "same-site reads", "cross-site reads"}}
 	counts := map[string]int{}
 	for _, v := range verdicts {
-		table.Rows = append(table.Rows, []string{v.ID, v.Value, s.reads(v.ID, "same-site"), s.reads(v.ID, "cross-site")})
+		row := []string{v.ID, v.Value, s.reads(v.ID, "same-site"), s.reads(v.ID, "cross-site")}
+		table.Rows = append(table.Rows, row)
 		counts[v.Value]++
 	}
-	table.Summary = fmt.Sprintf("%d pass, %d fail, %d error, %d unsupported.", counts["pass"], counts["fail"], counts["error"], counts["unsupported"])
+	table.Summary = fmt.Sprintf("%d pass, %d fail, %d error, %d unsupported.",
+		counts["pass"], counts["fail"], counts["error"], counts["unsupported"])
 	return table, nil
 }
 

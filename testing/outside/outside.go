@@ -57,7 +57,8 @@ func (p project) run(ctx context.Context, checkout string, opts browser.Options)
 		_, err = root.Stat(p.page)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a checkout of %s: %w; clone that repository and give its folder", checkout, p.repository, err)
+		return nil, fmt.Errorf("%s is not a checkout of %s: %w; clone that repository and give its folder",
+			checkout, p.repository, err)
 	}
 	server, err := loopback.Start(p.handler(root.FS()))
 	if err != nil {

@@ -13,7 +13,8 @@ import (
 func builtBrowser(t *testing.T) string {
 	path := os.Getenv(EnvBuiltBrowser)
 	if path == "" {
-		t.Skipf("skipped: $%s names no browser built from the patches, so none of the five policies was tested", EnvBuiltBrowser)
+		t.Skipf("skipped: $%s names no browser built from the patches, so none of the five policies was tested",
+			EnvBuiltBrowser)
 	}
 	return path
 }
@@ -90,7 +91,8 @@ func asStock(t *testing.T) Options {
 		t.Fatal(err)
 	}
 	if slices.Contains(Switchable(), result.Policy) {
-		t.Skipf("skipped: %s is not stock but %s; a patched browser goes in $%s", opts.Browser, result.Policy, EnvBuiltBrowser)
+		t.Skipf("skipped: %s is not stock but %s; a patched browser goes in $%s",
+			opts.Browser, result.Policy, EnvBuiltBrowser)
 	}
 	if result.Policy == StockCookiesBlocked {
 		opts.Expect = result.Policy
@@ -110,7 +112,8 @@ func TestStock(t *testing.T) {
 	opts := asStock(t)
 	if opts.Expect != Stock {
 		playAll(t, opts, scenarios[:1])
-		t.Skipf("skipped all but the matrix: %s blocks third-party cookies; install chromium-headless-shell", opts.Browser)
+		t.Skipf("skipped all but the matrix: %s blocks third-party cookies; install chromium-headless-shell",
+			opts.Browser)
 	}
 	result := playAll(t, opts, scenarios)
 	// Every other scenario must be able to tell a browser that leaks from ours.

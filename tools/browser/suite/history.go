@@ -63,7 +63,8 @@ func windowName(r *run) {
 	}
 	page := r.open(r.A.page())
 	page.do("markHistory", token)
-	r.check("the tab's name on the site's next page", name(page.leave("follow", r.A.page("article", "2"))), always(kept))
+	nextPage := page.leave("follow", r.A.page("article", "2"))
+	r.check("the tab's name on the site's next page", name(nextPage), always(kept))
 	r.check("the tab's name on another site", name(page.leave("follow", r.C.page())), always(lost).unprotected(kept))
 
 	token = unique()

@@ -9,7 +9,9 @@ import (
 // a first and as a third party. The rest are the five cases, the last of them in
 // both directions.
 func Cases() []string {
-	return []string{"first-party", "write", "same-page", "two-tabs", "reload", "two-sites", "from-top-level", "to-top-level"}
+	return []string{
+		"first-party", "write", "same-page", "two-tabs", "reload", "two-sites", "from-top-level", "to-top-level",
+	}
 }
 
 // matrix tries every mechanism in every case, in five page loads.

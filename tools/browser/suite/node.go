@@ -197,7 +197,8 @@ func (n node) click(address string) {
 		for _, child := range tree.FrameTree.ChildFrames {
 			if child.Frame.URL == address {
 				var world struct{ ExecutionContextID int }
-				if err := n.tab.Call(ctx, "Page.createIsolatedWorld", cdp.Params{"frameId": child.Frame.ID}, &world); err != nil {
+				frame := cdp.Params{"frameId": child.Frame.ID}
+				if err := n.tab.Call(ctx, "Page.createIsolatedWorld", frame, &world); err != nil {
 					return err
 				}
 				gesture["contextId"] = world.ExecutionContextID

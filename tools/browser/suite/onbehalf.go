@@ -99,7 +99,8 @@ func federatedSignIn(r *run) {
 	// A refusal comes after a random delay of up to a minute, so nothing waits for it.
 	page.do("startSignIn", string(r.T)+web.IdentityConfig, "passive")
 	accounts := probe{r: r, tag: r.T.host()}
-	r.check("T's list of accounts, asked for with no click", r.jarsIfSent(accounts)[0], always(notSent).unprotected("real"))
+	r.check("T's list of accounts, asked for with no click", r.jarsIfSent(accounts)[0],
+		always(notSent).unprotected("real"))
 
 	page.reload()
 	r.step("click", func(ctx context.Context) error {

@@ -16,7 +16,7 @@ var scenarios = []Scenario{
 	{"02-one-jar", "A cookie set by an image reaches frames, workers and other third parties' requests", oneJar},
 	{"03-new-page-loads", "A link, a duplicated tab, another first party and a reopened tab start empty", newPageLoads},
 	{"04-same-document", "pushState, a fragment, a 204 and a download keep the data", sameDocument},
-	{"05-first-navigation", "Image and frame agree in a new tab, after a crash and without RenderDocument", firstNavigation},
+	{"05-first-navigation", "Image and frame agree: new tab, after a crash, without RenderDocument", firstNavigation},
 	{"06-redirects", "Each redirect hop of a fetch or a frame uses the right jar", redirects},
 	{"07-first-party", "A first party's storage, cookies, caches and WebSockets are unchanged", firstPartyUnchanged},
 	{"08-request-kinds", "No kind of subresource request carries the real cookie", requestKinds},
@@ -25,7 +25,7 @@ var scenarios = []Scenario{
 	{"09-download-after-restart", "Nor does one that the user resumes after a restart", downloadAfterRestart},
 	{"09-speculation-rules", "Whether a prefetch is sent does not tell where the user has cookies", speculationRules},
 	{"10-third-party-workers", "A third party's shared and service workers use the page's jar", thirdPartyWorkers},
-	{"11-first-party-workers", "A first party's shared and service workers send a third party no cookies", firstPartyWorkers},
+	{"11-first-party-workers", "A first party's worker fetches a third party with no cookies", firstPartyWorkers},
 	{"12-late-requests", "Requests that outlive a page use its jar, not the next page's", lateRequests},
 	{"13-local-frames", "about:blank, srcdoc, blob:, data: and sandboxed frames inherit the key", localFrames},
 	{"14-inner-first-party", "The inner frame of A > T > A is a first party", innerFirstParty},
@@ -67,7 +67,7 @@ var scenarios = []Scenario{
 
 	{"cross-site-apis", "APIs with cross-site state of their own are off", crossSiteAPIs},
 	{"fedcm", "An identity provider gets its real cookies only once the user has chosen it", federatedSignIn},
-	{"worker-deleted", "A third party's service worker is deleted at page end, and when its tab crashes", workerDeleted},
+	{"worker-deleted", "A third party's service worker is deleted at page end or when its tab crashes", workerDeleted},
 	{"worker-swept", "A kill leaves none on disk for the next start", workerSwept},
 	{"unknown-policy", "A mistyped policy stops the browser", unknownPolicy},
 	{"site-length", "A site's store lasts until a while after its last tab", siteLength},
@@ -95,5 +95,5 @@ var scenarios = []Scenario{
 	{"paper-slide-show", "A slide show that dies if storage throws", widget("slide-show", always(works))},
 	{"paper-chart", "A chart that uses what it has just stored", widget("chart", needsStorage)},
 	{"paper-code-runner", "A code runner whose server needs its session cookie", widget("code-runner", needsStorage)},
-	{"paper-video-player", "A video player that stays blank without localStorage", widget("video-player", needsStorage)},
+	{"paper-video-player", "A video player that needs localStorage", widget("video-player", needsStorage)},
 }

@@ -100,7 +100,8 @@ func TestFindMarkers(t *testing.T) {
 		}
 	}
 	got, err := findMarkers(root, []string{"one", "two", "six", "ten", "absent"})
-	if want := map[string]string{"one": "plain", "two": "little", "six": "big", "ten": "has-ten"}; err != nil || !maps.Equal(got, want) {
+	want := map[string]string{"one": "plain", "two": "little", "six": "big", "ten": "has-ten"}
+	if err != nil || !maps.Equal(got, want) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	// An empty answer from a folder that is not there would read as a pass.
@@ -112,7 +113,8 @@ func TestFindMarkers(t *testing.T) {
 func TestCommitLog(t *testing.T) {
 	const key = "706c656e-12ab-8cde-9f01-23456789abcd"
 	var log commitLog
-	fmt.Fprintf(&log, "[1:1:VERBOSE1:page_load.cc:9] page-length: committed url=https://t.test/r?as=page frame=AB pid=42 site_info=https://t.test/, embedder_isolation=page_load(key=%s)\n", key)
+	fmt.Fprintf(&log, "[1:1:VERBOSE1:page_load.cc:9] page-length: committed url=https://t.test/r?as=page "+
+		"frame=AB pid=42 site_info=https://t.test/, embedder_isolation=page_load(key=%s)\n", key)
 	got, _ := log.byURL.Load("https://t.test/r?as=page")
 	if c, _ := got.(commit); c.pid != "42" || c.key != key {
 		t.Errorf("got %+v", got)

@@ -20,7 +20,8 @@ import (
 // With all set it writes every check.
 func (r *Report) WriteText(w io.Writer, all bool) {
 	for _, run := range r.Runs {
-		fmt.Fprintf(w, "== %s: %s\n", run.Label, strings.Join(append([]string{run.Product, run.Browser}, run.Flags...), " "))
+		launch := append([]string{run.Product, run.Browser}, run.Flags...)
+		fmt.Fprintf(w, "== %s: %s\n", run.Label, strings.Join(launch, " "))
 		writeMatrix(w, run)
 		for _, o := range run.Outcomes {
 			for _, c := range o.Checks {
@@ -69,7 +70,8 @@ func (r *Report) WriteJUnit(w io.Writer) error {
 			if o.Name == "matrix" {
 				problems = append(problems, run.Unstable...)
 			}
-			test := junit.Case{Class: "browser." + string(run.JudgedAs), Name: o.Name, Seconds: o.Seconds, Failure: strings.Join(problems, "\n")}
+			test := junit.Case{Class: "browser." + string(run.JudgedAs), Name: o.Name, Seconds: o.Seconds}
+			test.Failure = strings.Join(problems, "\n")
 			if o.Status == suite.Skipped || o.Status == suite.Noted {
 				test.Skipped = fmt.Sprint("nothing was judged: ", o.Checks)
 			}
@@ -105,7 +107,8 @@ func (r *Report) scenarioRows() []scenarioRow {
 		for _, o := range run.Outcomes {
 			i := slices.IndexFunc(rows, func(row scenarioRow) bool { return row.Name == o.Name })
 			if i < 0 {
-				i, rows = len(rows), append(rows, scenarioRow{Scenario: o.Scenario, Outcomes: make([]suite.Outcome, len(r.Runs))})
+				i = len(rows)
+				rows = append(rows, scenarioRow{Scenario: o.Scenario, Outcomes: make([]suite.Outcome, len(r.Runs))})
 			}
 			rows[i].Outcomes[column] = o
 			for _, c := range o.Checks {

@@ -76,7 +76,8 @@ func (o Options) plans() ([]plan, error) {
 		if _, err := browser.Resolve(o.Beside); err != nil {
 			return nil, err
 		}
-		plans = append(plans, plan{"beside: " + filepath.Base(o.Beside), suite.Options{Browser: o.Beside, Five: o.Five, Run: o.Run}})
+		asItIs := suite.Options{Browser: o.Beside, Five: o.Five, Run: o.Run}
+		plans = append(plans, plan{"beside: " + filepath.Base(o.Beside), asItIs})
 	}
 	return plans, nil
 }
@@ -116,7 +117,8 @@ func Browser(ctx context.Context, opts Options) (*Report, error) {
 func differences(first, later []suite.Check) (cells []string) {
 	for i := range min(len(first), len(later)) {
 		if first[i].Got != later[i].Got {
-			cells = append(cells, fmt.Sprintf("%s: %s, but %s in the first run", later[i].Name, later[i].Got, first[i].Got))
+			cell := fmt.Sprintf("%s: %s, but %s in the first run", later[i].Name, later[i].Got, first[i].Got)
+			cells = append(cells, cell)
 		}
 	}
 	return cells
@@ -131,7 +133,8 @@ func (r *Report) Err() error {
 		unfinished := slices.ContainsFunc(run.Outcomes, func(o suite.Outcome) bool { return o.Error != "" })
 		switch failed := run.Count(suite.Failed); {
 		case run.Expected != "" && failed > 0:
-			reasons = append(reasons, fmt.Sprintf("%s: %d of %d scenarios failed as %s", run.Label, failed, len(run.Outcomes), run.Expected))
+			reason := fmt.Sprintf("%d of %d scenarios failed as %s", failed, len(run.Outcomes), run.Expected)
+			reasons = append(reasons, run.Label+": "+reason)
 		case unfinished:
 			reasons = append(reasons, run.Label+": a scenario could not finish")
 		case len(run.Unstable) > 0:

@@ -20,7 +20,9 @@ func sampleRun(expected suite.Policy, checks ...suite.Check) Run {
 	if len(outcome.Problems()) > 0 {
 		outcome.Status = suite.Failed
 	}
-	return Run{Label: "ours", Result: &suite.Result{Product: markup, Expected: expected, JudgedAs: suite.PageLength, Outcomes: []suite.Outcome{outcome}}}
+	result := &suite.Result{Product: markup, Expected: expected, JudgedAs: suite.PageLength}
+	result.Outcomes = []suite.Outcome{outcome}
+	return Run{Label: "ours", Result: result}
 }
 
 var (

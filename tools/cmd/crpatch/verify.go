@@ -23,10 +23,11 @@ func verifyCommand(a *app) *cobra.Command {
 		Use:     "verify [BROWSER]",
 		GroupID: groupShip,
 		Short:   "Tell which third-party storage policy a Chromium binary really has",
-		Long: "Verify drives a browser against test sites on loopback, and compares what it does with each known policy.\n" +
-			"BROWSER is a path or a name on PATH; the default is $" + browser.EnvBrowser + ", else the first Chromium on PATH.\n\n" +
-			"It exits with 1 if a scenario cannot finish, or if the browser misses the policy of --expect or --policy.\n" +
-			"For a slow browser, set $" + browser.EnvTimeoutScale + " to a factor such as 3.",
+		Long: `Verify drives a browser against test sites on loopback, and compares what it does with each known policy.
+BROWSER is a path or a name on PATH; the default is $` + browser.EnvBrowser + `, else the first Chromium on PATH.
+
+It exits with 1 if a scenario cannot finish, or if the browser misses the policy of --expect or --policy.
+For a slow browser, set $` + browser.EnvTimeoutScale + ` to a factor such as 3.`,
 		Example: `  crpatch verify chromium --html report.html
   crpatch verify ./headless_shell --expect page-length --junit browser.xml
   crpatch verify ./headless_shell --five --policy permissive,page-length --beside chromium-headless-shell

@@ -29,7 +29,10 @@ function send(child, path, action, args) {
   });
 }
 
-/** Runs an action here, or in the child that path names. @type {(path: string[], action: string, args: unknown[]) => Promise<any>} */
+/**
+ * Runs an action here, or in the child that path names.
+ * @type {(path: string[], action: string, args: unknown[]) => Promise<any>}
+ */
 async function command(path, action, args) {
   if (path.length === 0) return actions[action](...args);
   if (!children.has(path[0])) throw new Error(`no child named ${path[0]}`);
@@ -86,7 +89,10 @@ const workers = {
   service: url => startServiceWorker(url, '/scope/'),
 };
 
-/** The stores that count against the quota. The last needs a worker. @type {Record<string, (data: Uint8Array) => Promise<number>>} */
+/**
+ * The stores that count against the quota. The last needs a worker.
+ * @type {Record<string, (data: Uint8Array) => Promise<number>>}
+ */
 const largeStores = {
   async 'indexeddb'(data) {
     await transact(indexedDB, 'readwrite', store => store.put(data, 'large'));
@@ -155,7 +161,8 @@ const actions = {
   cookies: () => document.cookie,
   storeCookies: async () => (await cookieStore.getAll()).map(c => `${c.name}=${c.value}`).join('; '),
   setCookie: (pair, more = '') => void (document.cookie = `${pair}; ${cookieAttributes}; ${more}`),
-  watchCookies: () => cookieStore.addEventListener('change', ({changed}) => changed.forEach(c => remembered.add(c.name))),
+  watchCookies: () =>
+    cookieStore.addEventListener('change', ({changed}) => changed.forEach(c => remembered.add(c.name))),
   /** Chromium writes cookies to disk every 30 seconds, or after 512 changes. */
   flushCookies() {
     for (let i = 0; i < 300; i++) {
@@ -164,7 +171,7 @@ const actions = {
     return document.cookie;
   },
 
-  /** Keeps a response that ends in the token as a blob, and reads that end. Chromium writes such blobs to disk past 5 MiB. */
+  /** Keeps a response that ends in the token as a blob, and reads that end. Past 5 MiB, Chromium saves such blobs. */
   async largeBlob(token) {
     const blob = await (await fetch(`/r?as=large&end=${token}`)).blob();
     kept.push(blob);

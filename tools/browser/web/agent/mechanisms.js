@@ -43,7 +43,9 @@ const webStorage = area => ({
   read: token => area().getItem(token) === token,
 });
 
-/** @type {(factory: IDBFactory, mode: IDBTransactionMode, use: (store: IDBObjectStore) => IDBRequest) => Promise<any>} */
+/**
+ * @type {(factory: IDBFactory, mode: IDBTransactionMode, use: (store: IDBObjectStore) => IDBRequest) => Promise<any>}
+ */
 async function transact(factory, mode, use) {
   const opening = factory.open('tokens');
   opening.onupgradeneeded = () => opening.result.createObjectStore('tokens');
@@ -244,7 +246,11 @@ const mechanisms = {
 
 /** @typedef {{found?: boolean, handle?: string, error?: string, hung?: boolean}} Finding */
 
-/** @type {(probe: Probe, names: string[], use: (m: Mechanism, token: string, origin: string, name: string) => Promise<Finding>) => Promise<Record<string, Finding>>} */
+/**
+ * @type {(probe: Probe, names: string[],
+ *     use: (m: Mechanism, token: string, origin: string, name: string) => Promise<Finding>,
+ * ) => Promise<Record<string, Finding>>}
+ */
 async function probeEach(probe, names, use) {
   const findings = {};
   for (const name of names) {
