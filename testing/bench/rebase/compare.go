@@ -52,6 +52,10 @@ func loadSet(dir, from, to string) (s *set, err error) {
 // one unless we follow it and merge it there.
 type outcome struct {
 	patches, files, git, vanished, ours int
+	// proposed counts our conflicted files in which every conflict has a proposal.
+	proposed int
+	// findings counts the failed checks in what merged, and stopped those that made a conflict.
+	findings, stopped int
 	// Of the files that git merges cleanly: how many get its bytes, and which do not.
 	same      int
 	different []string
@@ -61,22 +65,45 @@ type outcome struct {
 func (o *outcome) add(other outcome) {
 	o.patches, o.files, o.same = o.patches+other.patches, o.files+other.files, o.same+other.same
 	o.git, o.vanished, o.ours = o.git+other.git, o.vanished+other.vanished, o.ours+other.ours
+	o.proposed, o.findings, o.stopped = o.proposed+other.proposed, o.findings+other.findings, o.stopped+other.stopped
 	o.different = append(o.different, other.different...)
 }
 
 func (o outcome) String() string {
-	return fmt.Sprintf("%d\t%d\t%d\t%d\t%d\t%.0f%%\t%d of %d\t", o.patches, o.files, o.git, o.vanished, o.ours,
-		100-100*float64(o.ours)/float64(max(o.git, 1)), o.same, o.same+len(o.different))
+	fewer := 100 - 100*float64(o.ours)/float64(max(o.git, 1))
+	return fmt.Sprintf("%d\t%d\t%d\t%d\t%d\t%.0f%%\t%d\t%d\t%d\t%d of %d\t", o.patches, o.files, o.git, o.vanished,
+		o.ours, fewer, o.proposed, o.findings, o.stopped, o.same, o.same+len(o.different))
+}
+
+// tally counts what a report says, and returns the files in conflict.
+func (o *outcome) tally(result *report.Report) map[string]bool {
+	conflicted, unproposed := map[string]bool{}, map[string]bool{}
+	for _, p := range result.Patches {
+		for _, f := range p.Files {
+			for _, c := range f.Conflicts {
+				conflicted[f.Path] = true
+				if c.Proposal == nil && len(c.BlockedBy) == 0 {
+					unproposed[f.Path] = true
+				}
+				if c.Check != "" {
+					o.stopped++
+				}
+			}
+		}
+	}
+	o.ours, o.proposed, o.findings = len(conflicted), len(conflicted)-len(unproposed), len(result.Findings)
+	return conflicted
 }
 
 // compare gives git each file's whole change as one merge, which spares it the
 // conflicts between patches. Our bytes are those that the written series makes.
 func (s *set) compare(scratch string) (outcome, error) {
-	conflicted, ours, err := s.rebase(scratch)
+	result, ours, err := s.rebase(scratch)
 	if err != nil {
 		return outcome{}, err
 	}
-	o := outcome{patches: len(s.series.Entries), files: len(s.base), ours: len(conflicted)}
+	o := outcome{patches: len(s.series.Entries), files: len(s.base)}
+	conflicted := o.tally(result)
 	edited := filepath.Join(scratch, "ours")
 	for name := range s.base {
 		upstream := filepath.Join(s.to, name)
@@ -87,7 +114,8 @@ func (s *set) compare(scratch string) (outcome, error) {
 		if err := os.WriteFile(edited, s.patched[name].Bytes(), 0o666); err != nil {
 			return o, err
 		}
-		git, start := exec.Command("git", "merge-file", "-p", edited, filepath.Join(s.from, name), upstream), time.Now()
+		git := exec.Command("git", "merge-file", "-p", edited, filepath.Join(s.from, name), upstream)
+		start := time.Now()
 		merged, err := git.Output()
 		if git.ProcessState == nil || git.ProcessState.ExitCode() > 127 {
 			return o, fmt.Errorf("git merge-file %s: %w", name, err)
@@ -104,24 +132,17 @@ func (s *set) compare(scratch string) (outcome, error) {
 	return o, nil
 }
 
-// rebase returns the files in conflict, and the new version under the rebased series.
-func (s *set) rebase(scratch string) (map[string]bool, map[string]*diff.Blob, error) {
+// rebase returns the report, and the new version under the rebased series.
+func (s *set) rebase(scratch string) (*report.Report, map[string]*diff.Blob, error) {
 	out, err := os.MkdirTemp(scratch, "out")
 	if err != nil {
 		return nil, nil, err
 	}
 	trees := rebase.Trees{Patches: s.dir, From: s.from, To: s.to, Out: out}
-	result, err := rebase.Between(context.Background(), trees, filepath.Join(scratch, "work"), rebase.Options{SkipMissing: true})
+	work := filepath.Join(scratch, "work")
+	result, err := rebase.Between(context.Background(), trees, work, rebase.Options{SkipMissing: true})
 	if _, stopped := errors.AsType[*rebase.ConflictError](err); err != nil && !stopped {
 		return nil, nil, err
-	}
-	conflicted := map[string]bool{}
-	for _, p := range result.Patches {
-		for _, f := range p.Files {
-			if f.Status == report.Conflict {
-				conflicted[f.Path] = true
-			}
-		}
 	}
 	rebased, err := series.Load(out)
 	if err != nil {
@@ -135,5 +156,5 @@ func (s *set) rebase(scratch string) (map[string]bool, map[string]*diff.Blob, er
 	maps.Copy(files, moved)
 	// The diffs in conflict fail here, as they are written unchanged.
 	files, _, _ = tree.Check(files, []tree.Layer{{Series: rebased}}, tree.Options{SkipMissing: true})
-	return conflicted, files, err
+	return result, files, err
 }

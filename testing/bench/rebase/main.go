@@ -16,7 +16,8 @@ import (
 )
 
 func main() {
-	from, to := flag.String("from", "", "the tree that the patches apply to"), flag.String("to", "", "the tree to move them to")
+	from := flag.String("from", "", "the tree that the patches apply to")
+	to := flag.String("to", "", "the tree to move them to")
 	scale := flag.Bool("scale", false, "also forecast one and ten copies of the first set")
 	child := flag.String("forecast", "", "forecast this one folder of patches, and print the memory taken")
 	flag.Parse()
@@ -43,7 +44,8 @@ func run(from, to string, args []string, scale bool) error {
 	defer os.RemoveAll(scratch)
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
 	defer table.Flush()
-	fmt.Fprintln(table, "set\tpatches\tfiles\tconflicts: git\t(vanished)\tcrpatch\tfewer\tsame bytes as git\tgit's time\tforecast's time\t")
+	fmt.Fprintln(table, "set\tpatches\tfiles\tconflicts: git\t(vanished)\tcrpatch\tfewer\tproposed\t"+
+		"findings\tchecks that stop\tsame bytes as git\tgit's time\tforecast's time\t")
 	var total outcome
 	var first *set
 	for _, arg := range args {
@@ -72,7 +74,8 @@ func run(from, to string, args []string, scale bool) error {
 		}
 	}
 	if len(total.different) > 0 {
-		return fmt.Errorf("git merges these cleanly, and we do not give its bytes: %s", strings.Join(total.different, ", "))
+		names := strings.Join(total.different, ", ")
+		return fmt.Errorf("git merges these cleanly, and we do not give its bytes: %s", names)
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ func (x *rules) deletionWins(v *verdict, k knot, up []change) ([]string, doubt) 
 	switch {
 	case x.onlyAmended(k):
 		v.note(Deletion, "upstream only amended statements that we delete")
-	case v.proposing:
+	case v.proposing && x.addsOnlyWithin(k):
 		v.offer(DeletionWins, "delete the lines, and with them what upstream added there")
 	default:
 		return nil, editedInside
@@ -96,15 +96,50 @@ func (x *rules) onlyAmended(k knot) bool {
 		x.lang.markup && count(up, "<") > count(base, "<") {
 		return false
 	}
-	if !allAre(k.ourChanges, deleted) && count(base, ";") <= 1 {
-		return true // our constant stands for the expression, whatever that has become
-	}
+	return len(x.newStatements(k)) == 0
+}
+
+// newStatements returns upstream's statements in a knot that continue no old one.
+func (x *rules) newStatements(k knot) []span {
 	news := x.up.statements(k.up)
 	pairs := pairStatements(x.base, x.up, x.base.statements(k.base), slices.Clone(news))
-	isNew := func(s span) bool {
-		return len(spelled(x.up.code(s))) > 0 && !slices.ContainsFunc(pairs, func(p edit) bool { return p.new == s })
+	return slices.DeleteFunc(news, func(s span) bool {
+		return len(spelled(x.up.code(s))) == 0 ||
+			slices.ContainsFunc(pairs, func(p edit) bool { return p.new == s && !x.swapped(k, p) })
+	})
+}
+
+// addsOnlyWithin reports whether upstream's new statements lie in blocks that we
+// delete, or in a function that we leave a stub. Any other probably has a purpose
+// of its own, and only happens to stand among our lines.
+func (x *rules) addsOnlyWithin(k knot) bool {
+	if x.ours.isStub(k.ours.lo) {
+		return true
 	}
-	return !slices.ContainsFunc(news, isNew) && !slices.ContainsFunc(pairs, func(p edit) bool { return x.swapped(k, p) })
+	return !slices.ContainsFunc(x.newStatements(k), func(s span) bool {
+		block := x.up.places[s.lo].scope
+		for block != nil && block.opener != "{" {
+			block = block.outer
+		}
+		if block == nil || int(x.up.tokens[block.at].line) < k.up.lo {
+			return true
+		}
+		// The block itself may be upstream's new one.
+		head := x.up.statementAt(int(x.up.tokens[block.at].line))
+		return !slices.ContainsFunc(x.base.statements(k.base), func(old span) bool {
+			return likeness(vocabulary(x.base.code(old)), vocabulary(x.up.code(head))) >= 0.5
+		})
+	})
+}
+
+// isStub reports whether a line is in a function of one statement at most.
+func (d *document) isStub(line int) bool {
+	s := d.places[line].scope
+	if !d.paired || d.lang.gn || s == nil || s.opener != "{" || s.kind != bodyScope {
+		return false
+	}
+	isFunction := s.outer == nil || s.outer.kind != bodyScope
+	return isFunction && bagOf(keys(d.tokens[s.at:max(s.at, s.end)]))[";"] <= 1
 }
 
 // swapped reports whether a pair of like statements may be about different things, as

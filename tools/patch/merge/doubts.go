@@ -51,6 +51,10 @@ func (x *rules) checkAlone(e change) doubt {
 		if !isName(x.ours.tokens[i]) || x.base.uses[name] == 0 || x.up.uses[name] > 0 {
 			continue
 		}
+		// A macro such as CHECK_EQ comes and goes with the code that needs it.
+		if isMacro(name) && has(x.ours.tokens[i+1:min(i+2, len(x.ours.tokens))], "(") {
+			continue
+		}
 		if !x.ours.declaresIn(e.new, name) && !x.ours.isMacroParameter(i) && !has(x.base.in(e.old), name) {
 			return doubtf("our lines use %s, which upstream removed from the file", name)
 		}

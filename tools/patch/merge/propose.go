@@ -3,6 +3,7 @@ package merge
 import (
 	"bytes"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -130,12 +131,12 @@ func (m *merger) graftsIn(path string, r region) []Graft {
 	text := m.in.Homes[path]
 	var grafts []Graft
 	for _, e := range r.ourEdits {
-		home := indexLines(splitLines(text))
-		frame, at, ok := m.frameIn(home, e.old)
+		home := splitLines(text)
+		frame, at, ok := m.frameIn(indexLines(gists(home)), e.old)
 		if !ok {
 			return nil
 		}
-		theirs := home.lines[at : at+frame.len()]
+		theirs := home[at : at+frame.len()]
 		// Our lines move sideways as far as the lines around them did.
 		depths := map[string]string{}
 		for i, line := range theirs {
@@ -169,11 +170,35 @@ func (m *merger) frameIn(home index, lines span) (frame span, at int, ok bool) {
 		if lines.empty() && (frame.lo == lines.lo || frame.hi == lines.hi) || weight(text) < 40 {
 			continue
 		}
-		if found := home.find(text); len(found) == 1 && len(m.baseIndex().find(text)) == 1 && len(m.upIndex().find(text)) == 0 {
+		found := home.find(gists(text))
+		if len(found) == 1 && len(m.baseIndex().find(text)) == 1 && len(m.upIndex().find(text)) == 0 {
 			return frame, found[0], true
 		}
 	}
 	return frame, 0, false
+}
+
+var methodHead = regexp.MustCompile(`^(?:[\w:<>*&, ]+ )?[A-Z]\w*(::[A-Z]\w*\(.*(?:[{,(]|const))$`)
+
+// Gist returns a trimmed line as it is recognised in another file. The head of a
+// method loses its class, which seldom moves along.
+func Gist(line string) string {
+	line = strings.TrimSpace(line)
+	if !strings.Contains(line, "::") {
+		return line
+	}
+	if m := methodHead.FindStringSubmatch(line); m != nil {
+		return m[1]
+	}
+	return line
+}
+
+func gists(lines []string) []string {
+	out := make([]string, len(lines))
+	for i, line := range lines {
+		out[i] = Gist(line)
+	}
+	return out
 }
 
 // weight counts the bytes of the telling ones among some lines.
@@ -194,7 +219,7 @@ func (m *merger) likelyHome(r region) string {
 	for _, e := range r.ourEdits {
 		for _, line := range m.baseLines[max(0, e.old.lo-context):min(len(m.baseLines), e.old.hi+context)] {
 			if line = strings.TrimSpace(line); telling(line) && len(m.in.Homes) > 0 && len(m.upIndex().at[line]) == 0 {
-				lost = append(lost, line)
+				lost = append(lost, Gist(line))
 			}
 		}
 	}

@@ -20,7 +20,6 @@ type rules struct {
 	addedLines, addedNames bag
 	// The trimmed lines that our patch adds, to this file or another.
 	written nameSet
-	facts   Facts
 	// Upstream's lines that moved edits have claimed.
 	claimed            []span
 	baseIndex, upIndex func() index
@@ -70,7 +69,7 @@ func newRules(m *merger) *rules {
 		upEdits: m.upEdits, regions: m.regions, addedLines: bag{}, addedNames: bag{},
 	}
 	x.applyRenames()
-	x.facts, x.written = m.in.Facts, nameSet{}
+	x.written = nameSet{}
 	maps.Copy(x.written, m.in.Written)
 	for _, e := range m.ourEdits {
 		for _, line := range cut(x.ours.lines, e.new) {

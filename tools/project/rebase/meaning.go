@@ -31,8 +31,11 @@ func (in *inputs) survey(ctx context.Context, from, to version, layers []*layer)
 			blobs, err := v.readNear(ctx, names)
 			texts := map[string][]byte{}
 			for name, blob := range blobs {
-				if blob != nil {
-					texts[name], keep[name] = append([]byte{}, blob.Data...), blob
+				if blob == nil {
+					continue
+				}
+				if texts[name], keep[name] = blob.Data, blob; blob.Data == nil {
+					texts[name] = []byte{} // an empty file is not a missing one
 				}
 			}
 			return texts, err

@@ -5,6 +5,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"pagelength/tools/patch/merge"
 )
 
 // Limits on the search for where a file's code went.
@@ -36,7 +38,7 @@ func (f *subject) findLost() {
 				continue
 			}
 			if all = append(all, string(line)); !bytes.Contains(f.New, line) && bytes.Contains(f.Old, line) {
-				lost = append(lost, string(line))
+				lost = append(lost, merge.Gist(string(line)))
 			}
 		}
 		if weight(lost) >= max(minWeight, weight(all)/4) {

@@ -139,9 +139,9 @@ func gnPath(dir, name string) string {
 }
 
 // leadsOn reports whether a file sees all that a file which it includes does: that
-// is so of its own header, and of the parts of a resource file.
+// is so of its own header, as x.h is of x.cc and of x_mac.mm, and of a resource file.
 func leadsOn(from, through string) bool {
-	return kindOf(through) == resources || from != through && stem(from) == stem(through)
+	return kindOf(through) == resources || from != through && strings.HasPrefix(stem(from)+"_", stem(through)+"_")
 }
 
 // stem is a file's name without its folder and its extension.
