@@ -62,7 +62,9 @@ func (s *set) copyHeaders(w *writer, upstream map[string]*diff.Blob) error {
 			w.write("to/"+name, upstream[name].Data)
 		}
 		hunks := []reach.Hunk{{Old: blob.Data, New: s.patched[name].Bytes()}}
-		files = append(files, reach.File{Path: name, NewPath: name, Old: blob.Data, New: upstream[name].Bytes(), Hunks: hunks})
+		files = append(files, reach.File{
+			Path: name, NewPath: name, Old: blob.Data, New: upstream[name].Bytes(), Hunks: hunks,
+		})
 	}
 	copier := func(tree, into string) reach.Reader {
 		return func(names []string) (map[string][]byte, error) {

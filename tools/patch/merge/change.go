@@ -139,7 +139,7 @@ func knots(r region, ours, up []change) []knot {
 	ourShift, upShift := r.ours.lo-r.base.lo, r.up.lo-r.base.lo
 	for len(ours)+len(up) > 0 {
 		var first span
-		if len(up) == 0 || len(ours) > 0 && (ours[0].old.lo < up[0].old.lo || ours[0].old.lo == up[0].old.lo && ours[0].old.hi <= up[0].old.hi) {
+		if len(up) == 0 || len(ours) > 0 && ours[0].old.compare(up[0].old) <= 0 {
 			first = ours[0].old
 		} else {
 			first = up[0].old

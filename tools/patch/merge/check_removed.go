@@ -134,7 +134,8 @@ func (a *audit) orphanedUse(i int) (line int, ok bool) {
 		return 0, false
 	}
 	for j, t := range up.tokens {
-		if t.text == name && up.declaresAt(j) && a.fateOf(int(t.line)) != replaced && up.reachOf(j).holds(lineAt(line)) {
+		if t.text == name && up.declaresAt(j) && a.fateOf(int(t.line)) != replaced &&
+			up.reachOf(j).holds(lineAt(line)) {
 			return 0, false
 		}
 	}
@@ -247,7 +248,8 @@ func (a *audit) linesMoved(o *outcome) []finding {
 				continue
 			}
 			if where := a.in.Facts.Moved[line]; where != "" {
-				found = append(found, finding{check: LineMoved, subject: line, detail: "we delete " + quote(line) + ", " + where})
+				detail := "we delete " + quote(line) + ", " + where
+				found = append(found, finding{check: LineMoved, subject: line, detail: detail})
 			} else if to, ok := a.movedTo(n); ok {
 				found = append(found, atTheirs(o, to, LineMoved, line,
 					"we delete %s, which upstream moved to line %d", quote(line), to+1))
@@ -265,14 +267,16 @@ func (a *audit) movedTo(n int) (int, bool) {
 	if len(after) > len(before) || len(names(a.base().in(lineAt(n)))) == 0 && a.lang.itemOf(line) == "" {
 		return 0, false
 	}
+	isLine := func(ours string) bool { return strings.TrimSpace(ours) == line }
 	if slices.ContainsFunc(a.ourEdits, func(e edit) bool {
-		return slices.ContainsFunc(cut(a.ourLines, e.new), func(ours string) bool { return strings.TrimSpace(ours) == line })
+		return slices.ContainsFunc(cut(a.ourLines, e.new), isLine)
 	}) {
 		return 0, false
 	}
 	for _, to := range after {
 		same := key(a.base().code(a.base().statementAt(n))) == key(a.up().code(a.up().statementAt(to)))
-		if same && a.fresh[to] && a.fateOf(to) == stands && (len(before) == 1 || a.base().owner(n) == a.up().owner(to)) {
+		if same && a.fresh[to] && a.fateOf(to) == stands &&
+			(len(before) == 1 || a.base().owner(n) == a.up().owner(to)) {
 			return to, true
 		}
 	}

@@ -89,7 +89,8 @@ func read(lang *language, lines []string) *document {
 			}
 		}
 		at.token = len(d.tokens)
-		if at.pending == operand && lang.gn && (at.scope == nil || at.scope.opener == "{") || at.pending == ">" && lang.markup {
+		if at.pending == operand && lang.gn && (at.scope == nil || at.scope.opener == "{") ||
+			at.pending == ">" && lang.markup {
 			at.pending, statement = "", nil
 		}
 	}
@@ -115,7 +116,8 @@ func (d *document) step(at *place, statement []token, i int) []token {
 	}
 	switch t.text {
 	case "(", "[", "{":
-		at.scope = &scope{outer: at.scope, opener: t.text, head: slices.Clip(statement), kind: d.kindOf(statement, t.text), at: i}
+		kind := d.kindOf(statement, t.text)
+		at.scope = &scope{outer: at.scope, opener: t.text, head: slices.Clip(statement), kind: kind, at: i}
 		d.scopes = append(d.scopes, at.scope)
 	case ")", "]", "}":
 		if at.scope == nil || !strings.Contains("() [] {}", at.scope.opener+t.text) {
@@ -142,7 +144,8 @@ func (d *document) kindOf(head []token, opener string) scopeKind {
 	if len(head) > 0 && head[0].text == "[" { // attributes
 		head = head[1+slices.IndexFunc(head, func(t token) bool { return t.text == "]" }):]
 	}
-	if opener != "{" || !d.lang.declarative || len(head) == 0 || head[len(head)-1].text == ")" || has(head, "enum", "=", "union") {
+	if opener != "{" || !d.lang.declarative || len(head) == 0 || head[len(head)-1].text == ")" ||
+		has(head, "enum", "=", "union") {
 		return bodyScope
 	}
 	if has(head, "namespace") || len(head) == 2 && head[0].text == "extern" {
@@ -235,7 +238,8 @@ func (d *document) startsFunction(line int) bool {
 		return head[0].text == "def"
 	}
 	s := d.places[line].scope
-	return head[len(head)-1].text == "{" && s != nil && s.kind == bodyScope && (s.outer == nil || s.outer.kind != bodyScope)
+	return head[len(head)-1].text == "{" && s != nil && s.kind == bodyScope &&
+		(s.outer == nil || s.outer.kind != bodyScope)
 }
 
 // conditions sums up the preprocessor's conditions around a line.
@@ -271,7 +275,8 @@ func (d *document) situation(line int) string {
 // goesOn reports whether a line continues the statement of the line before it.
 func (d *document) goesOn(line int) bool {
 	at := d.places[line]
-	return at.lexer.directive || at.lexer.closer == "" && (at.pending != "" || at.scope != nil && at.scope.opener == "(")
+	return at.lexer.directive || at.lexer.closer == "" &&
+		(at.pending != "" || at.scope != nil && at.scope.opener == "(")
 }
 
 // statements cuts lines into whole statements, directives, comments, list

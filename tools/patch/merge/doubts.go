@@ -107,7 +107,8 @@ func (x *rules) checkPair(e, u change) doubt {
 		return ""
 	}
 	// Blank lines or comments between two insertions say nothing of their order.
-	if len(x.base.code(e.old))+len(x.base.code(u.old)) == 0 && len(x.ours.code(e.new)) > 0 && len(x.up.code(u.new)) > 0 {
+	if len(x.base.code(e.old))+len(x.base.code(u.old)) == 0 && len(x.ours.code(e.new)) > 0 &&
+		len(x.up.code(u.new)) > 0 {
 		return sameSpot
 	}
 	if x.slidesInto(e, u) || x.slidesInto(u, e) {
@@ -128,13 +129,16 @@ func (x *rules) checkNames(e, u change) doubt {
 		changed := slices.DeleteFunc(x.redeclared(upOld, upNew), func(name string) bool {
 			return x.declarations(upOld)[name] == x.declarations(x.up.code(u.whole.new))[name]
 		})
-		if name := firstShared(changed, names(ourNew), declared(ourNew)); name != "" && u.old.lo <= e.old.lo {
+		name := firstShared(changed, names(ourNew), declared(ourNew))
+		if name != "" && u.old.lo <= e.old.lo {
 			return doubtf("our lines use %s, whose declaration upstream changed", name)
 		}
-		if name := firstShared(x.redeclared(ourOld, ourNew), names(upNew), declared(upNew)); name != "" && e.old.lo <= u.old.lo {
+		name = firstShared(x.redeclared(ourOld, ourNew), names(upNew), declared(upNew))
+		if name != "" && e.old.lo <= u.old.lo {
 			return doubtf("upstream's lines use %s, whose declaration we change", name)
 		}
-		if name := firstShared(x.introduced(ourOld, ourNew), x.introduced(upOld, upNew), nil); name != "" && !x.base.amongDeclarations(e.old.lo) {
+		name = firstShared(x.introduced(ourOld, ourNew), x.introduced(upOld, upNew), nil)
+		if name != "" && !x.base.amongDeclarations(e.old.lo) {
 			return doubtf("both sides declare %s", name)
 		}
 	}
@@ -158,7 +162,8 @@ func (x *rules) declarations(code []token) map[string]string {
 		if declares(code, i) {
 			found[t.text] = key(code[start:i])
 			// Behind "auto" or "const" the type is the value's; a function's is its parameters.
-			if has(code[start:i], "auto", "let", "var") || i-start == 1 && code[start].text == "const" || code[i+1].text == "(" {
+			if has(code[start:i], "auto", "let", "var") || i-start == 1 && code[start].text == "const" ||
+				code[i+1].text == "(" {
 				end := i
 				for end < len(code) && !has(code[end:end+1], ";", "{") {
 					end++
@@ -179,7 +184,9 @@ func (x *rules) declarations(code []token) map[string]string {
 // redeclared lists the names whose declaration a change alters or takes away.
 func (x *rules) redeclared(old, new []token) []string {
 	before, after := x.declarations(old), x.declarations(new)
-	return slices.DeleteFunc(names(old), func(name string) bool { return before[name] == "" || before[name] == after[name] })
+	return slices.DeleteFunc(names(old), func(name string) bool {
+		return before[name] == "" || before[name] == after[name]
+	})
 }
 
 func (x *rules) introduced(old, new []token) []string {
@@ -197,7 +204,8 @@ func (x *rules) checkSiblings(e, u change) doubt {
 		old := x.base.code(mine)
 		for _, theirs := range x.up.statements(u.new) {
 			added := x.up.code(theirs)
-			if len(names(old)) > 0 && likeness(bagOf(spelled(old)), bagOf(spelled(added))) >= 0.6 || isVariant(called(old), called(added)) {
+			alike := len(names(old)) > 0 && likeness(bagOf(spelled(old)), bagOf(spelled(added))) >= 0.6
+			if alike || isVariant(called(old), called(added)) {
 				return "upstream added a line much like the one that we change, which may need the change too"
 			}
 		}
@@ -234,7 +242,8 @@ func (x *rules) slidesInto(a, b change) bool {
 	default:
 		return false
 	}
-	if above := a.whole.old.lo - 1; b.old.hi == above+1 && !x.base.blank(above) && x.base.lines[above] == run[len(run)-1] {
+	above := a.whole.old.lo - 1
+	if b.old.hi == above+1 && !x.base.blank(above) && x.base.lines[above] == run[len(run)-1] {
 		// Whole blocks that end alike are not in doubt: only this place keeps them whole.
 		return !x.keepsNesting(a) || len(names(x.base.in(span{above, above + 1}))) > 0
 	}

@@ -31,7 +31,8 @@ func (x index) find(want []string) []int {
 	same := func(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
 	var found []int
 	for _, n := range x.at[strings.TrimSpace(want[rarest])] {
-		if lo := n - rarest; lo >= 0 && lo+len(want) <= len(x.lines) && slices.EqualFunc(x.lines[lo:lo+len(want)], want, same) {
+		lo := n - rarest
+		if lo >= 0 && lo+len(want) <= len(x.lines) && slices.EqualFunc(x.lines[lo:lo+len(want)], want, same) {
 			if found = append(found, lo); len(found) == 2 {
 				break
 			}

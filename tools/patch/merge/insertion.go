@@ -112,7 +112,8 @@ func contains(outer *document, outerLines span, inner *document, innerLines span
 		}
 		before, end := outer.code(span{outerLines.lo, s.lo}), int(rest[len(want)-1].line)+1
 		if shapeOf(before) == (shape{}) && !leaves(before) && len(outer.in(span{s.lo, end})) == len(want) &&
-			outer.situation(end) == inner.situation(innerLines.hi) && shapeOf(outer.code(span{end, outerLines.hi})) == (shape{}) &&
+			outer.situation(end) == inner.situation(innerLines.hi) &&
+			shapeOf(outer.code(span{end, outerLines.hi})) == (shape{}) &&
 			(!outer.lang.offside || slices.Equal(outer.indents(span{s.lo, end}), inner.indents(innerLines))) {
 			return true
 		}
@@ -143,7 +144,8 @@ func (x *rules) defines(d *document, lines span) []string {
 			}
 			continue
 		}
-		if d.places[n].scope != home || !d.amongDeclarations(n) || len(code) == 0 || !x.lang.gn && !has(code[len(code)-1:], ";", "}") {
+		if d.places[n].scope != home || !d.amongDeclarations(n) || len(code) == 0 ||
+			!x.lang.gn && !has(code[len(code)-1:], ";", "}") {
 			if len(code) == 0 {
 				start = n
 			}
@@ -223,7 +225,7 @@ func extendedSet(code []token) string {
 // forwardDeclared returns the first class of a namespace that only declares classes ahead.
 func forwardDeclared(code []token) string {
 	open := slices.IndexFunc(code, func(t token) bool { return t.text == "{" })
-	if code[0].text != "namespace" || open < 0 {
+	if open < 0 || open == len(code)-1 || code[0].text != "namespace" {
 		return ""
 	}
 	body := code[open+1 : len(code)-1]

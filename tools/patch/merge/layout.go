@@ -47,7 +47,8 @@ func (x *rules) reindent(lines []string, old span, up []change) ([]string, doubt
 		if endOf(was) != endOf(now) && endOf(was) != "" {
 			eol = endOf(now)
 		}
-		if code := x.base.in(span{n, n + 1}); len(code) == 0 || code[0].kind == directiveToken || x.base.places[n].lexer.closer != "" {
+		code := x.base.in(lineAt(n))
+		if len(code) == 0 || code[0].kind == directiveToken || x.base.places[n].lexer.closer != "" {
 			continue
 		}
 		from, to := indentOf(was), indentOf(now)

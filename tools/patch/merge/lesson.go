@@ -45,7 +45,8 @@ func (r *Result) skeleton() ([]string, map[string]splice) {
 // to tell equal conflicts in different places apart.
 func (c *Region) digest() string {
 	before, after := splitLines([]byte(c.Before)), splitLines([]byte(c.After))
-	texts := slices.Concat([]string{c.Base.Text, c.Ours.Text, c.Upstream.Text}, before[max(0, len(before)-1):], after[:min(1, len(after))])
+	texts := []string{c.Base.Text, c.Ours.Text, c.Upstream.Text}
+	texts = slices.Concat(texts, before[max(0, len(before)-1):], after[:min(1, len(after))])
 	sum := sha256.New()
 	for _, text := range texts {
 		fmt.Fprintf(sum, "%d:%s", len(text), text)
@@ -138,7 +139,8 @@ func (r *Result) Replay(lesson Lesson, detail string) *Result {
 			return c != nil && len(c.shown.BlockedBy) > 0
 		})
 		if at >= 0 && !blocked {
-			steps = append(steps, splice{at: span{at + len(before), at + len(before) + len(old)}, lines: splitLines([]byte(s.New))})
+			at += len(before)
+			steps = append(steps, splice{at: span{at, at + len(old)}, lines: splitLines([]byte(s.New))})
 		} else if indivisible {
 			return nil
 		}

@@ -21,7 +21,8 @@ func TestLesson(t *testing.T) {
 		t.Errorf("the same conflicts at other lines: %+v", r)
 	}
 	other := merged("", "up a", "newer b")
-	if r := other.Replay(within, ""); r == nil || len(r.Conflicts) != 1 || string(r.Text()) != file("", "both a", "newer b") {
+	if r := other.Replay(within, ""); r == nil || len(r.Conflicts) != 1 ||
+		string(r.Text()) != file("", "both a", "newer b") {
 		t.Errorf("one conflict of two is the same: %+v", r)
 	}
 	if r := other.Replay(beyond, ""); r != nil {

@@ -24,7 +24,9 @@ func languageOf(name string) *language {
 	case ".c", ".cc", ".cpp", ".cxx", ".h", ".hh", ".hpp", ".inc", ".m", ".mm":
 		return &language{freeForm: true, comment: "//", blocks: true, directives: true, quotes: `"'`, declarative: true}
 	case ".java", ".mojom", ".idl":
-		return &language{freeForm: true, comment: "//", blocks: true, quotes: `"'`, longQuotes: []string{`"""`}, declarative: true}
+		return &language{freeForm: true, comment: "//", blocks: true, quotes: `"'`, longQuotes: []string{
+			`"""`}, declarative: true,
+		}
 	case ".js", ".mjs", ".ts", ".json", ".json5", ".proto":
 		return &language{freeForm: true, comment: "//", blocks: true, quotes: `"'`, longQuotes: []string{"`"}}
 	case ".rs":
@@ -69,7 +71,9 @@ type lexer struct {
 	depth     int  // of brackets, in which an offside language ignores line breaks
 }
 
-var operators = []string{"->", "::", "++", "--", "&&", "||", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "|=", "&=", "<<", "=>"}
+var operators = []string{
+	"->", "::", "++", "--", "&&", "||", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "|=", "&=", "<<", "=>",
+}
 
 func isWordByte(c byte) bool {
 	return c == '_' || c >= 0x80 || '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z'
@@ -172,7 +176,8 @@ func (l *lexer) line(tokens []token, text string, number int) []token {
 
 	l.continued = continued
 	hasCode := len(tokens) > start && tokens[start].kind != commentToken
-	if !continued && l.closer == "" && (l.directive || hasCode && (!l.lang.freeForm || l.lang.offside && l.depth == 0)) {
+	if !continued && l.closer == "" && (l.directive ||
+		hasCode && (!l.lang.freeForm || l.lang.offside && l.depth == 0)) {
 		l.directive = false
 		emit(endToken, len(s), len(s))
 	}

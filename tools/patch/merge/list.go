@@ -86,12 +86,15 @@ func (x *rules) compareItems(a, b string) int {
 
 // mergeList takes our removals out of upstream's list and sorts our additions in.
 func (x *rules) mergeList(v *verdict, r region) ([]string, doubt) {
-	base, ours, up := x.items(cut(x.base.lines, r.base)), x.items(cut(x.ours.lines, r.ours)), x.items(cut(x.up.lines, r.up))
+	base := x.items(cut(x.base.lines, r.base))
+	ours := x.items(cut(x.ours.lines, r.ours))
+	up := x.items(cut(x.up.lines, r.up))
 	inBase, inOurs, inUp := bagOf(base), bagOf(ours), bagOf(up)
 	without := func(items []string, keep bag) []string {
 		return slices.DeleteFunc(slices.Clone(items), func(item string) bool { return keep[item] == 0 })
 	}
-	if len(inBase) < len(base) || len(inOurs) < len(ours) || len(inUp) < len(up) || !slices.Equal(without(base, inOurs), without(ours, inBase)) {
+	repeats := len(inBase) < len(base) || len(inOurs) < len(ours) || len(inUp) < len(up)
+	if repeats || !slices.Equal(without(base, inOurs), without(ours, inBase)) {
 		return nil, "we change the order of the list, or it names an item twice"
 	}
 	for _, e := range r.ourEdits {
@@ -141,8 +144,9 @@ func (x *rules) checkRemovals(r region, inBase, inOurs bag, up []string) doubt {
 			last = i
 		}
 	}
+	weKeep := func(item string) bool { return inOurs[item] > 0 }
 	for i, item := range up {
-		if inBase[item]+inOurs[item] == 0 && first < i && i < last && !slices.ContainsFunc(up[first:last], func(s string) bool { return inOurs[s] > 0 }) {
+		if inBase[item]+inOurs[item] == 0 && first < i && i < last && !slices.ContainsFunc(up[first:last], weKeep) {
 			return doubtf("upstream added %s among the items that we remove", item)
 		}
 	}
@@ -249,13 +253,15 @@ func (x *rules) sortIn(lines []string, r region, n int, inUp bag) ([]string, dou
 	// Step over the blank line that ends a group which the item is not of.
 	above := slices.Concat(x.up.lines[max(0, r.up.lo-1):r.up.lo], lines[:at])
 	if at < gap.hi && x.lang.itemOf(lines[at]) == "" && len(above) > 0 {
-		if previous := x.lang.itemOf(above[len(above)-1]); previous == "" || x.rank(previous) != x.rank(item) || n > 0 && x.ours.blank(n-1) {
+		previous := x.lang.itemOf(above[len(above)-1])
+		if previous == "" || x.rank(previous) != x.rank(item) || n > 0 && x.ours.blank(n-1) {
 			at++
 		}
 	}
 	added := []string{line}
 	// Where we start a group of our own, its blank line comes along.
-	if n+1 < r.ours.hi && x.ours.blank(n+1) && (at == len(lines) || x.lang.itemOf(lines[at]) != "" && x.rank(x.lang.itemOf(lines[at])) != x.rank(item)) {
+	endsGroup := at == len(lines) || x.lang.itemOf(lines[at]) != "" && x.rank(x.lang.itemOf(lines[at])) != x.rank(item)
+	if n+1 < r.ours.hi && x.ours.blank(n+1) && endsGroup {
 		added = append(added, x.ours.lines[n+1])
 	}
 	if n > r.ours.lo && x.ours.blank(n-1) && (at == 0 || x.lang.itemOf(lines[at-1]) != "") && len(rivals) == 0 {

@@ -144,7 +144,8 @@ type merger struct {
 }
 
 func newMerger(in Input) *merger {
-	m := &merger{in: in, baseLines: splitLines(in.Base), ourLines: splitLines(in.Ours), upLines: splitLines(in.Upstream)}
+	m := &merger{in: in}
+	m.baseLines, m.ourLines, m.upLines = splitLines(in.Base), splitLines(in.Ours), splitLines(in.Upstream)
 	m.baseIndex = sync.OnceValue(func() index { return indexLines(m.baseLines) })
 	m.upIndex = sync.OnceValue(func() index { return indexLines(m.upLines) })
 	return m

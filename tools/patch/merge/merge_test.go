@@ -40,7 +40,8 @@ func loadCases(t testing.TB) map[string]testCase {
 		for _, f := range archive.Files {
 			files[f.Name] = f.Data
 		}
-		c.in, c.want = Input{Path: c.header["path"], Base: files["base"], Ours: files["ours"], Upstream: files["upstream"]}, files["want"]
+		c.in, c.want = Input{Path: c.header["path"], Base: files["base"], Ours: files["ours"],
+			Upstream: files["upstream"]}, files["want"]
 		cases[strings.TrimSuffix(filepath.Base(name), ".txtar")] = c
 	}
 	return cases
@@ -51,7 +52,8 @@ func crlf(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\n"), []by
 func TestCases(t *testing.T) {
 	for name, c := range loadCases(t) {
 		t.Run(name, c.check)
-		c.in.Base, c.in.Ours, c.in.Upstream, c.want = crlf(c.in.Base), crlf(c.in.Ours), crlf(c.in.Upstream), crlf(c.want)
+		c.in.Base, c.in.Ours, c.in.Upstream, c.want = crlf(c.in.Base), crlf(c.in.Ours), crlf(c.in.Upstream),
+			crlf(c.want)
 		t.Run(name+"/crlf", c.check)
 	}
 }
@@ -143,7 +145,8 @@ func TestGeneratedFileIsNotGuessedAt(t *testing.T) {
 		ours.WriteString("a" + n + "(1);\nb" + n + "();\nc" + n + "();\n")
 		up.WriteString("a" + n + "();\nb" + n + "(2);\nc" + n + "();\n")
 	}
-	if r := Files(texts("gen.cc", base.String(), ours.String(), up.String())); len(r.Resolutions) > 0 || len(r.Conflicts) != maxContested+1 {
+	if r := Files(texts("gen.cc", base.String(), ours.String(), up.String())); len(r.Resolutions) > 0 ||
+		len(r.Conflicts) != maxContested+1 {
 		t.Errorf("%d resolutions, %d conflicts", len(r.Resolutions), len(r.Conflicts))
 	}
 }
@@ -154,11 +157,16 @@ func TestHoldsBlockOnlyEditsNearThem(t *testing.T) {
 	first.Owner = "first"
 	r := Files(first)
 	// A clean patch in between moves the held line down.
-	far := Input{Path: "f", Base: first.Ours, Ours: []byte("ours\n" + tail + "9\n"), Upstream: r.Text(), Holds: r.Holds()}
+	far := Input{
+		Path: "f", Base: first.Ours, Ours: []byte("ours\n" + tail + "9\n"), Upstream: r.Text(), Holds: r.Holds(),
+	}
 	if r = Files(far); len(r.Conflicts) > 0 {
 		t.Fatalf("an edit far away is blocked: %+v", r.Conflicts)
 	}
-	near := Input{Path: "f", Base: far.Ours, Ours: bytes.Replace(far.Ours, []byte("3"), []byte("three"), 1), Upstream: r.Text(), Holds: r.Holds()}
+	near := Input{
+		Path: "f", Base: far.Ours, Ours: bytes.Replace(far.Ours, []byte("3"), []byte("three"), 1),
+		Upstream: r.Text(), Holds: r.Holds(),
+	}
 	if r = Files(near); len(r.Conflicts) != 1 || !slices.Equal(r.Conflicts[0].BlockedBy, []string{"first"}) {
 		t.Errorf("got %+v", r.Conflicts)
 	}

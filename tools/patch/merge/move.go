@@ -28,7 +28,7 @@ func (x *rules) followMove(r region) *verdict {
 		}
 		var moved []change
 		for i := range from.len() {
-			moved = append(moved, change{edit: edit{span{from.lo + i, from.lo + i + 1}, span{to.lo + i, to.lo + i + 1}}})
+			moved = append(moved, change{edit: edit{lineAt(from.lo + i), lineAt(to.lo + i)}})
 		}
 		lines, d := x.reindent(cut(x.ours.lines, e.new), e.old, moved)
 		if d != "" || x.checkAlone(change{edit: e}) != "" || x.checkSeams(region{up: at}, lines) != "" {
@@ -37,7 +37,8 @@ func (x *rules) followMove(r region) *verdict {
 		claimed, v.splices = append(claimed, at), append(v.splices, splice{at: at, lines: lines})
 	}
 	x.claimed = claimed
-	v.note(MovedCode, fmt.Sprintf("upstream moved these lines from %d to %d", r.ourEdits[0].old.lo+1, v.splices[0].at.lo+1))
+	was, is := r.ourEdits[0].old.lo+1, v.splices[0].at.lo+1
+	v.note(MovedCode, fmt.Sprintf("upstream moved these lines from %d to %d", was, is))
 	return v
 }
 

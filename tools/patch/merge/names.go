@@ -78,7 +78,8 @@ func OuterDeclarations(path string, text []byte) map[string]bool {
 		if !d.declaresAt(i) || !distinctive(t.text) {
 			continue
 		}
-		ahead := has(d.tokens[i-1:i], "namespace") || has(d.tokens[i-1:i], "class", "struct") && d.tokens[i+1].text == ";"
+		ahead := has(d.tokens[i-1:i], "namespace") ||
+			has(d.tokens[i-1:i], "class", "struct") && d.tokens[i+1].text == ";"
 		if s := d.scopeOf(i); !ahead && (s == nil || s.kind == namespaceScope) {
 			found[t.text] = true
 		}
@@ -172,7 +173,8 @@ func (d *document) isLocalVariable(i int) bool {
 		return false
 	}
 	s := d.scopeOf(i)
-	return s != nil && s.opener == "{" && s.kind == bodyScope && !has(d.in(lineAt(int(d.tokens[i].line))), "maybe_unused")
+	return s != nil && s.opener == "{" && s.kind == bodyScope &&
+		!has(d.in(lineAt(int(d.tokens[i].line))), "maybe_unused")
 }
 
 // reachOf returns the lines in which the declaration at token i is seen.

@@ -59,7 +59,8 @@ func TestNarrowMarkersLoseNothing(t *testing.T) {
 		marked := result.Marked(Labels{"o", "b", "u"})
 		if !bytes.Equal(blockPattern.ReplaceAll(marked, []byte("$3")), result.Text()) ||
 			bytes.Count(marked, []byte("Ours")) != bytes.Count(in.Ours, []byte("Ours")) {
-			t.Fatalf("-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", in.Base, in.Ours, in.Upstream, marked)
+			t.Fatalf("-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", in.Base, in.Ours, in.Upstream,
+				marked)
 		}
 		for _, s := range result.splices {
 			if s.conflict != nil && s.conflict.shown.Base != s.conflict.whole.Base {
@@ -83,7 +84,8 @@ func TestAPersonsAnswerBeatsARule(t *testing.T) {
 	}
 	answer := bytes.Replace(byRule.Text(), []byte("gently"), []byte("slowly"), 1)
 	got := byRule.Replay(Learn(reopened.Skeleton(), answer), "remembered")
-	if got == nil || !bytes.Equal(got.Text(), answer) || len(got.Resolutions) != 1 || got.Resolutions[0].Reasons[0] != Remembered {
+	if got == nil || !bytes.Equal(got.Text(), answer) || len(got.Resolutions) != 1 ||
+		got.Resolutions[0].Reasons[0] != Remembered {
 		t.Errorf("got %+v", got)
 	}
 }

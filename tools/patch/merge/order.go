@@ -9,7 +9,8 @@ func (x *rules) checkOrder(first, later change) doubt {
 	if name := firstShared(spent(is), names(after), spent(was)); name != "" {
 		return doubtf("one side uses %s just after the other has moved from it or freed it", name)
 	}
-	if len(after) > 0 && first.old.hi == later.old.lo && first.side.endsInJump(first.new) && !x.base.endsInJump(first.old) &&
+	if len(after) > 0 && first.old.hi == later.old.lo && first.side.endsInJump(first.new) &&
+		!x.base.endsInJump(first.old) &&
 		!has(after[:1], "}", "case", "default") && after[0].kind != directiveToken {
 		return "one side now returns just before the other's lines, which would never run"
 	}
@@ -48,7 +49,8 @@ func (d *document) endsInJump(lines span) bool {
 func enumerated(code []token) []string {
 	var out []string
 	for i := 2; i+1 < len(code); i++ {
-		if code[i].kind == literalToken && code[i-1].text == "=" && code[i+1].text == "," && (i == 2 || code[i-3].text == ",") {
+		if code[i].kind == literalToken && code[i-1].text == "=" && code[i+1].text == "," &&
+			(i == 2 || code[i-3].text == ",") {
 			out = append(out, code[i].text)
 		}
 	}

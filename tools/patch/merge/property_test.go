@@ -59,7 +59,8 @@ func TestNoEditIsDropped(t *testing.T) {
 		result := Files(in)
 		got := splitLines(result.Marked(Labels{}))
 		fail := func(what, line string) {
-			t.Fatalf("%s %q\n-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", what, line, in.Base, in.Ours, in.Upstream, join(got))
+			t.Fatalf("%s %q\n-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", what, line, in.Base, in.Ours,
+				in.Upstream, join(got))
 		}
 		counts := bagOf(got)
 		for _, line := range slices.Concat(base, ours, up) {
@@ -80,7 +81,9 @@ func TestNoEditIsDropped(t *testing.T) {
 		resolved += len(result.Resolutions)
 		for _, side := range [][]string{ours, up} {
 			survivors := slices.DeleteFunc(slices.Clone(side), func(line string) bool { return counts[line] == 0 })
-			if !slices.IsSortedFunc(survivors, func(a, b string) int { return slices.Index(got, a) - slices.Index(got, b) }) {
+			if !slices.IsSortedFunc(survivors, func(a, b string) int {
+				return slices.Index(got, a) - slices.Index(got, b)
+			}) {
 				fail("reordered", "")
 			}
 		}
@@ -105,7 +108,10 @@ func TestCleanMergesHaveGitsBytes(t *testing.T) {
 			return fmt.Sprintln(r.IntN(2 + i%7))
 		}
 		base := repeat(20+r.IntN(80), line)
-		in := Input{Path: "a.txt", Base: join(base), Ours: join(mutate(r, base, 3, line)), Upstream: join(mutate(r, base, 8, line))}
+		in := Input{
+			Path: "a.txt", Base: join(base), Ours: join(mutate(r, base, 3, line)),
+			Upstream: join(mutate(r, base, 8, line)),
+		}
 		for name, data := range map[string][]byte{"o": in.Ours, "b": in.Base, "u": in.Upstream} {
 			if err := os.WriteFile(filepath.Join(dir, name), data, 0o666); err != nil {
 				t.Fatal(err)
@@ -135,14 +141,19 @@ func TestScrambledCode(t *testing.T) {
 	order := slices.Sorted(maps.Keys(cases))
 	for i := range 6000 {
 		c := cases[order[i%len(order)]]
-		pool := slices.Concat(splitLines(c.in.Base), splitLines(c.in.Ours), splitLines(c.in.Upstream), []string{"\n", "}\n", "#endif\n", "// x\n"})
+		pool := slices.Concat(splitLines(c.in.Base), splitLines(c.in.Ours), splitLines(c.in.Upstream),
+			[]string{"\n", "}\n", "#endif\n", "// x\n"})
 		scramble := func(text []byte, word string) []byte {
 			return join(mutate(r, splitLines(text), 2, func() string {
 				line := pool[r.IntN(len(pool))]
-				return []string{line, "  " + line, strings.Replace(line, " ", "\n ", 1), strings.Replace(line, ")", ", "+word+")", 1)}[r.IntN(4)]
+				return []string{line, "  " + line, strings.Replace(line, " ", "\n ", 1),
+					strings.Replace(line, ")", ", "+word+")", 1)}[r.IntN(4)]
 			}))
 		}
-		in := Input{Path: c.in.Path, Base: c.in.Base, Ours: scramble(c.in.Ours, "onlyOurs"), Upstream: scramble(c.in.Upstream, "onlyTheirs")}
+		in := Input{
+			Path: c.in.Path, Base: c.in.Base, Ours: scramble(c.in.Ours, "onlyOurs"),
+			Upstream: scramble(c.in.Upstream, "onlyTheirs"),
+		}
 		result := Files(in)
 		got := result.Marked(Labels{})
 		for _, r := range result.Resolutions {
@@ -154,7 +165,8 @@ func TestScrambledCode(t *testing.T) {
 		}
 		for word, side := range map[string][]byte{"onlyOurs": in.Ours, "onlyTheirs": in.Upstream} {
 			if bytes.Count(got, []byte(word)) != bytes.Count(side, []byte(word)) {
-				t.Fatalf("%s\n-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", word, in.Base, in.Ours, in.Upstream, got)
+				t.Fatalf("%s\n-- base --\n%s-- ours --\n%s-- upstream --\n%s-- got --\n%s", word, in.Base, in.Ours,
+					in.Upstream, got)
 			}
 		}
 	}
@@ -166,7 +178,9 @@ var fuzzPaths = []string{"a.cc", "BUILD.gn", "a.py", "a.ts", "a.rs", "a.html", "
 // nothing changes nothing, and a resolution is replayed as it was given.
 func FuzzFiles(f *testing.F) {
 	for _, c := range loadCases(f) {
-		language := max(0, slices.IndexFunc(fuzzPaths, func(p string) bool { return filepath.Ext(p) == filepath.Ext(c.in.Path) }))
+		language := max(0, slices.IndexFunc(fuzzPaths, func(p string) bool {
+			return filepath.Ext(p) == filepath.Ext(c.in.Path)
+		}))
 		f.Add(uint8(language), c.in.Base, c.in.Ours, c.in.Upstream)
 	}
 	f.Fuzz(func(t *testing.T, language uint8, base, ours, upstream []byte) {
@@ -174,11 +188,20 @@ func FuzzFiles(f *testing.F) {
 		if got := Files(Input{Path: path, Base: base, Ours: ours, Upstream: base}).Text(); !bytes.Equal(got, ours) {
 			t.Fatalf("ours alone gave %q", got)
 		}
+		homes := map[string][]byte{"home": base}
+		accepted := Files(Input{Path: path, Base: base, Ours: ours, Upstream: upstream, Accept: true, Homes: homes})
+		if marked := accepted.Marked(Labels{}); len(accepted.Conflicts) == 0 && !bytes.Equal(marked, accepted.Text()) {
+			t.Fatalf("markers without a conflict: %q", marked)
+		}
+		Declarations(path, upstream)
+		OuterDeclarations(path, upstream)
+		Arities(upstream, "Fire")
 		r := Files(Input{Path: path, Base: base, Ours: ours, Upstream: upstream})
 		if _ = r.Text(); len(r.Conflicts) == 0 || bytes.IndexByte(slices.Concat(base, ours, upstream), 0) >= 0 {
 			return
 		}
-		if again := r.Replay(Learn(r.Skeleton(), ours), ""); again == nil || len(again.Conflicts) > 0 || !bytes.Equal(again.Text(), ours) {
+		if again := r.Replay(Learn(r.Skeleton(), ours), ""); again == nil || len(again.Conflicts) > 0 ||
+			!bytes.Equal(again.Text(), ours) {
 			t.Fatalf("the resolution was not replayed: %+v", again)
 		}
 	})

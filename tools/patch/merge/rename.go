@@ -41,7 +41,9 @@ func (x *rules) findRenames() map[string]string {
 	partners := map[string]int{}
 	for _, e := range x.upEdits {
 		old, new := x.base.code(e.old), x.up.code(e.new)
-		if len(new) == 0 || !slices.ContainsFunc(old, func(t token) bool { return isName(t) && x.up.uses[t.text] == 0 }) {
+		if len(new) == 0 || !slices.ContainsFunc(old, func(t token) bool {
+			return isName(t) && x.up.uses[t.text] == 0
+		}) {
 			continue
 		}
 		for _, d := range diffStrings(keys(old), keys(new)) {
@@ -61,7 +63,8 @@ func (x *rules) findRenames() map[string]string {
 	found := map[string]string{}
 	for pair, seen := range swaps {
 		from, to := pair[0], pair[1]
-		if seen.times < 2 || partners[from] > 1 || partners[to] > 1 || x.up.uses[from] > 0 || x.base.uses[to]+x.ours.uses[to] > 0 {
+		if seen.times < 2 || partners[from] > 1 || partners[to] > 1 || x.up.uses[from] > 0 ||
+			x.base.uses[to]+x.ours.uses[to] > 0 {
 			continue
 		}
 		// Without the declaration, a constant or a function may merely have been
@@ -115,7 +118,8 @@ func (d *document) rename(to map[string]string) map[string][]int {
 		lo := skip(t.text, 0, func(c byte) bool { return !isWordByte(c) })
 		name := t.text[lo:skip(t.text, lo, isWordByte)]
 		// A plain word in a comment is more likely prose.
-		if to[name] == "" || t.kind != wordToken && (t.kind != commentToken || len(parts(name)) < 2 && !strings.Contains(name, "_")) {
+		if to[name] == "" || t.kind != wordToken &&
+			(t.kind != commentToken || len(parts(name)) < 2 && !strings.Contains(name, "_")) {
 			continue
 		}
 		text := t.text[:lo] + to[name] + t.text[lo+len(name):]

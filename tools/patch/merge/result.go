@@ -2,7 +2,6 @@ package merge
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 )
 
@@ -93,7 +92,7 @@ type conflict struct {
 }
 
 func (r *Result) sortSplices() {
-	slices.SortStableFunc(r.splices, func(a, b splice) int { return cmp.Or(a.at.lo-b.at.lo, a.at.hi-b.at.hi) })
+	slices.SortStableFunc(r.splices, func(a, b splice) int { return a.at.compare(b.at) })
 }
 
 // Holds returns the holds for the next merge of this file in a series.

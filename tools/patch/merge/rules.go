@@ -138,7 +138,8 @@ func (x *rules) sameMeaning(ours, up span) bool {
 
 // checkSeams refuses lines that would run into each other for want of a newline.
 func (x *rules) checkSeams(r region, lines []string) doubt {
-	all := slices.Concat(x.up.lines[max(0, r.up.lo-1):r.up.lo], lines, x.up.lines[r.up.hi:min(len(x.up.lines), r.up.hi+1)])
+	above, below := span{max(0, r.up.lo-1), r.up.lo}, span{r.up.hi, min(len(x.up.lines), r.up.hi+1)}
+	all := slices.Concat(cut(x.up.lines, above), lines, cut(x.up.lines, below))
 	for i := range len(all) - 1 {
 		if !strings.HasSuffix(all[i], "\n") {
 			return "one side ends the file without a newline where the other goes on"

@@ -1,6 +1,10 @@
 package merge
 
-import "pagelength/tools/patch/diff"
+import (
+	"cmp"
+
+	"pagelength/tools/patch/diff"
+)
 
 // A span is the half-open range [lo, hi) of a sequence.
 type span struct{ lo, hi int }
@@ -38,6 +42,9 @@ func commonEnds(a, b []string) (head, tail int) {
 	}
 	return head, tail
 }
+
+// compare orders spans by their start, and then by their end.
+func (s span) compare(t span) int { return cmp.Or(s.lo-t.lo, s.hi-t.hi) }
 
 // holds reports whether t lies within s.
 func (s span) holds(t span) bool { return s.lo <= t.lo && t.hi <= s.hi }

@@ -67,7 +67,8 @@ func (x *rules) sameFrame(k knot) bool {
 func diffTokens(base, side []token) []edit {
 	var edits []edit
 	for _, e := range diffStrings(keys(base), keys(side)) {
-		if n := len(edits) - 1; n >= 0 && len(spelled(base[edits[n].old.hi:e.old.lo])) == 0 && !has(cut(side, e.new), "{") {
+		n := len(edits) - 1
+		if n >= 0 && len(spelled(base[edits[n].old.hi:e.old.lo])) == 0 && !has(cut(side, e.new), "{") {
 			edits[n] = edit{edits[n].old.join(e.old), edits[n].new.join(e.new)}
 			continue
 		}
@@ -97,10 +98,11 @@ func (s tokenSide) play(base []token, e edit) span {
 		run = keys(cut(base, e.old))
 	}
 	out := e.old
-	for i := len(run) - 1; i >= 0 && out.lo > 0 && base[out.lo-1].key() == run[i] && base[out.lo-1].kind != markToken; i-- {
+	repeats := func(t token, i int) bool { return t.key() == run[i] && t.kind != markToken }
+	for i := len(run) - 1; i >= 0 && out.lo > 0 && repeats(base[out.lo-1], i); i-- {
 		out.lo--
 	}
-	for i := 0; i < len(run) && out.hi < len(base) && base[out.hi].key() == run[i] && base[out.hi].kind != markToken; i++ {
+	for i := 0; i < len(run) && out.hi < len(base) && repeats(base[out.hi], i); i++ {
 		out.hi++
 	}
 	return out

@@ -32,7 +32,9 @@ func key(tokens []token) string {
 }
 
 func has(tokens []token, texts ...string) bool {
-	return slices.ContainsFunc(tokens, func(t token) bool { return t.kind != commentToken && slices.Contains(texts, t.text) })
+	return slices.ContainsFunc(tokens, func(t token) bool {
+		return t.kind != commentToken && slices.Contains(texts, t.text)
+	})
 }
 
 func withoutComments(tokens []token) []token {
@@ -75,7 +77,8 @@ func declares(code []token, i int) bool {
 	// In Chromium's style a declarator's mark hugs the type, and an operator stands apart.
 	return i > 1 && has(code[i-1:i], ">", "*", "&", "&&") && code[i-2].kind != literalToken &&
 		code[i-2].line == before.line && code[i-2].col+int32(len(code[i-2].text)) == before.col &&
-		(code[i-2].kind == wordToken || has(code[i-2:i-1], ">", "*", ")") && before.text == ">" || code[i-2].text == ">")
+		(code[i-2].kind == wordToken || has(code[i-2:i-1], ">", "*", ")") && before.text == ">" ||
+			code[i-2].text == ">")
 }
 
 func declared(code []token) []string {

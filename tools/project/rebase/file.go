@@ -93,7 +93,8 @@ func (f *fileMerge) judge(out diff.Change) {
 		r.Status = report.Conflict
 	case out.Old.Equal(f.change.Old) && out.New.Equal(f.change.New) && len(r.Reasons) == 0:
 		r.Status = report.Unchanged
-	case out.From == "" && out.Old.Equal(out.New) && !slices.Contains(r.Reasons, merge.Remembered) && len(f.grafts) == 0:
+	case out.From == "" && out.Old.Equal(out.New) && !slices.Contains(r.Reasons, merge.Remembered) &&
+		len(f.grafts) == 0:
 		r.Status = report.Absorbed
 	case len(r.Reasons) > 0:
 		r.Status = report.Resolved
@@ -165,7 +166,8 @@ func (f *fileMerge) vanished() string {
 	case f.in.From[f.source] == nil:
 		return "the file comes from a patch that was skipped"
 	case m.To != "":
-		return fmt.Sprintf("upstream deleted the file; if %s took its place (%d%% of the text is the same), pass --moved %s=%[1]s",
+		return fmt.Sprintf("upstream deleted the file; "+
+			"if %s took its place (%d%% of the text is the same), pass --moved %s=%[1]s",
 			m.To, m.Kept, f.source)
 	}
 	return "upstream deleted the file"
@@ -200,7 +202,9 @@ func (f *fileMerge) whole(up *diff.Blob, detail string) *diff.Blob {
 	in := f.input(up)
 	opaque := isOpaque(f.change.Old) || isOpaque(f.change.New) || isOpaque(up)
 	if opaque {
-		describe := func(data []byte) []byte { return fmt.Appendf(nil, "(%d bytes, SHA-256 %s)\n", len(data), digest(data)) }
+		describe := func(data []byte) []byte {
+			return fmt.Appendf(nil, "(%d bytes, SHA-256 %s)\n", len(data), digest(data))
+		}
 		in.Base, in.Ours, in.Upstream = describe(in.Base), describe(in.Ours), describe(in.Upstream)
 	}
 	result := f.settle(merge.Whole(in, detail), up, true)
@@ -224,7 +228,8 @@ func (f *fileMerge) settle(result *merge.Result, up *diff.Blob, whole bool) *mer
 		blocked := slices.ContainsFunc(result.Conflicts, func(c merge.Region) bool { return len(c.BlockedBy) > 0 })
 		if len(result.Conflicts) > 0 && !blocked {
 			labels := merge.Labels{
-				Ours: "ours: " + f.name, Base: "base: " + f.replay.report.From, Upstream: "upstream: " + f.replay.report.To,
+				Ours: "ours: " + f.name, Base: "base: " + f.replay.report.From,
+				Upstream: "upstream: " + f.replay.report.To,
 			}
 			if up == nil {
 				labels.Upstream += " (deleted)"

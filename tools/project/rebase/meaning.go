@@ -147,7 +147,8 @@ func (r *replay) graft(grafts []graft, all, changes []diff.Change) []diff.Change
 		text, ok := g.Apply(before.Bytes())
 		if !ok {
 			g.from.refuse(g.Graft)
-			changes = slices.DeleteFunc(changes, func(c diff.Change) bool { return c.Path == g.from.place(g.from.change.Path) })
+			source := g.from.place(g.from.change.Path)
+			changes = slices.DeleteFunc(changes, func(c diff.Change) bool { return c.Path == source })
 			continue
 		}
 		after := &diff.Blob{Data: text, Mode: before.Mode}
@@ -170,7 +171,7 @@ func (r *replay) graft(grafts []graft, all, changes []diff.Change) []diff.Change
 // refuse makes a conflict of a graft that no longer fits, because the same patch
 // changes those lines of the other file too.
 func (f *fileMerge) refuse(g merge.Graft) {
-	detail := "the proposal does not fit " + g.Path + " once this patch has changed it; reopen the merge, and resolve it yourself"
+	detail := "the proposal does not fit " + g.Path + " once this patch has changed it; use --reopen on this file"
 	f.report.Status = report.Conflict
 	f.report.Conflicts = []merge.Region{{Detail: detail, Upstream: merge.Excerpt{Line: 1}}}
 }

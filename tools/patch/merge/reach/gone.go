@@ -73,7 +73,8 @@ func (s *surveyor) confirmNames(f *subject) {
 			f.keep(name)
 		case s.new.has(header):
 			f.facts.Gone[name] = "which " + header + " no longer declares"
-		case !slices.Contains(s.old.linked(f.Path, nil), header) && slices.Contains(s.old.linked(f.Path, f.added), header):
+		case !slices.Contains(s.old.linked(f.Path, nil), header) &&
+			slices.Contains(s.old.linked(f.Path, f.added), header):
 			// We include that header, and its loss is the finding.
 		default:
 			f.facts.Gone[name] = "whose header, " + header + ", is gone"
@@ -174,7 +175,8 @@ func (s *surveyor) findGoneTargets(f *subject) {
 		case g.target == "" && s.old.has(g.file) && !s.new.has(g.file):
 			f.facts.Gone[g.spelling] = "which the new version no longer has"
 		case g.target == "" || ours != nil && bytes.Contains(ours.added, definition):
-		case bytes.Contains(s.old.files[g.file], definition) && !bytes.Contains(s.new.files[g.file], []byte(`"`+g.target+`"`)):
+		case bytes.Contains(s.old.files[g.file], definition) &&
+			!bytes.Contains(s.new.files[g.file], []byte(`"`+g.target+`"`)):
 			f.facts.Gone[g.spelling] = "which " + g.file + " no longer defines"
 		}
 	}

@@ -86,7 +86,8 @@ func (s *surveyor) homeCandidates(f *subject) []string {
 	for _, name := range append(near, far...) {
 		for _, ext := range []string{".h", ".cc", path.Ext(f.NewPath)} {
 			half := strings.TrimSuffix(name, path.Ext(name)) + ext
-			if kindOf(name) == cpp && half != f.NewPath && !strings.Contains(stem(half), "test") && !slices.Contains(names, half) {
+			if kindOf(name) == cpp && half != f.NewPath && !strings.Contains(stem(half), "test") &&
+				!slices.Contains(names, half) {
 				names = append(names, half)
 			}
 		}
@@ -159,7 +160,7 @@ func (f *subject) findDeparted() {
 func (s *surveyor) findMovedSources(f *subject) {
 	for _, g := range f.departed {
 		if s.new.has(g.file) {
-			f.facts.Moved[g.spelling+","] = "which upstream took out of this build file but kept, so another one builds it"
+			f.facts.Moved[g.spelling+","] = "which upstream took out of here but kept, so another file builds it"
 		}
 	}
 }

@@ -110,7 +110,8 @@ func placesOf(from, target string) []string {
 	}
 	// A library's includes start from its own root, which is some folder above the file.
 	var places []string
-	if strings.HasPrefix(from, "v8/") || strings.HasPrefix(from, "third_party/") && !strings.HasPrefix(from, "third_party/blink/") {
+	if strings.HasPrefix(from, "v8/") || strings.HasPrefix(from, "third_party/") &&
+		!strings.HasPrefix(from, "third_party/blink/") {
 		for ; dir != "." && dir != "third_party"; dir = path.Dir(dir) {
 			places = append(places, path.Join(dir, target))
 		}

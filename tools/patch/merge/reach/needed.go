@@ -28,7 +28,9 @@ func (s *surveyor) findWanted() {
 	for header, files := range users {
 		h := s.byPath[header]
 		removed := merge.Declarations(header, h.removed)
-		maps.DeleteFunc(removed, func(name string, _ bool) bool { return s.declared[name] || !s.declaredIn(header, name) })
+		maps.DeleteFunc(removed, func(name string, _ bool) bool {
+			return s.declared[name] || !s.declaredIn(header, name)
+		})
 		for _, f := range files {
 			for name := range removed {
 				if line := lineOf(f.NewPath, f.New, name); line > 0 && lineOf(f.Path, f.Old, name) == 0 {

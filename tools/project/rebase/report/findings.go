@@ -35,7 +35,8 @@ func (r *Report) rankFindings() {
 				if w.Base.Text+w.Before+w.After == "" {
 					line = w.Ours.Line
 				}
-				r.Findings = append(r.Findings, Finding{w.Rank, w.Check, p.Name, cmp.Or(f.MovedTo, f.Path), line, w.Detail, w})
+				path := cmp.Or(f.MovedTo, f.Path)
+				r.Findings = append(r.Findings, Finding{w.Rank, w.Check, p.Name, path, line, w.Detail, w})
 			}
 		}
 	}

@@ -18,7 +18,8 @@ func (r *Report) markdown(w io.Writer) error {
 		text = r.markdownWith(false)
 	}
 	if len(text) > markdownRoom {
-		text = text[:strings.LastIndexByte(text[:markdownRoom], '\n')+1] + "\nThe rest does not fit here. The HTML and JSON reports have it all.\n"
+		text = text[:strings.LastIndexByte(text[:markdownRoom], '\n')+1]
+		text += "\nThe rest does not fit here. The HTML and JSON reports have it all.\n"
 	}
 	_, err := io.WriteString(w, text)
 	return err
@@ -47,7 +48,8 @@ func (r *Report) markdownWith(excerpts bool) string {
 			b.WriteString("\n\n")
 			for _, f := range p.Files {
 				for _, region := range f.Regions {
-					fmt.Fprintf(&b, "- %s: %s\n", code(fmt.Sprintf("%s:%d", f.Where(), region.Upstream.Line)), prose(describe(region)))
+					place := fmt.Sprintf("%s:%d", f.Where(), region.Upstream.Line)
+					fmt.Fprintf(&b, "- %s: %s\n", code(place), prose(describe(region)))
 					if region.Proposal != nil {
 						fmt.Fprintf(&b, "  (proposal: %s)\n", prose(region.Proposal.Detail))
 					}

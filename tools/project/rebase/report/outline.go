@@ -35,7 +35,8 @@ func (r *Report) sections(limit int) []section {
 			listed := listedPatch{Patch: p}
 			for _, f := range p.Files {
 				if all := regions(f); len(all) > 0 {
-					listed.Files = append(listed.Files, listedFile{f, all[:min(limit, len(all))], max(0, len(all)-limit)})
+					shown := min(limit, len(all))
+					listed.Files = append(listed.Files, listedFile{f, all[:shown], len(all) - shown})
 				}
 			}
 			if len(listed.Files) > 0 {
@@ -120,7 +121,8 @@ func (r *Report) notes() []string {
 		notes = append(notes, name+": skipped, so it leaves the series")
 	}
 	if len(missing) > 0 {
-		notes = append(notes, "not rebased, because the old tree lacks them: the diffs of "+plural(len(missing), "file", "files"))
+		files := plural(len(missing), "file", "files")
+		notes = append(notes, "not rebased, because the old tree lacks them: the diffs of "+files)
 	}
 	return notes
 }

@@ -13,7 +13,9 @@ func withConflicts(patches, regions int, name, text string) *Report {
 	for i := range patches {
 		f := &File{Path: name, Status: Conflict}
 		for range regions {
-			f.Conflicts = append(f.Conflicts, merge.Region{Detail: "both sides changed " + name, Ours: merge.Excerpt{Line: 1, Text: text}})
+			f.Conflicts = append(f.Conflicts, merge.Region{
+				Detail: "both sides changed " + name, Ours: merge.Excerpt{Line: 1, Text: text},
+			})
 		}
 		r.Patches = append(r.Patches, &Patch{Name: fmt.Sprint(name, i), Files: []*File{f}})
 	}
@@ -40,7 +42,8 @@ func TestGeneratedFileStaysReadable(t *testing.T) {
 }
 
 func TestMarkdownFitsAPullRequest(t *testing.T) {
-	if got := render(t, withConflicts(2000, 3, "a.cc", "x\n"), "r.md"); len(got) > 65536 || !strings.Contains(got, "does not fit") {
+	if got := render(t, withConflicts(2000, 3, "a.cc", "x\n"), "r.md"); len(got) > 65536 ||
+		!strings.Contains(got, "does not fit") {
 		t.Errorf("%d bytes", len(got))
 	}
 }
@@ -50,7 +53,8 @@ func TestTextStaysText(t *testing.T) {
 	if got := render(t, r, "r.html"); strings.Contains(got, "<img") || strings.Contains(got, "<script") {
 		t.Errorf("HTML:\n%s", got)
 	}
-	if got := render(t, r, "r.md"); !strings.Contains(got, `**\<img src=x\>@&#8203;someone`) || !strings.Contains(got, "  ````\n") {
+	if got := render(t, r, "r.md"); !strings.Contains(got, `**\<img src=x\>@&#8203;someone`) ||
+		!strings.Contains(got, "  ````\n") {
 		t.Errorf("Markdown:\n%s", got)
 	}
 	if got := render(t, r, "r.txt"); strings.Contains(got, "\x1b") {
@@ -64,9 +68,10 @@ func TestFindingsComeFirstAndRanked(t *testing.T) {
 	}
 	r := withConflicts(1, 1, "a.cc", "x\n")
 	r.Patches[0].Files[0].Conflicts[0].Proposal = &merge.Proposal{Detail: "keep the pair"}
-	r.Patches = append(r.Patches, &Patch{Name: "p", Files: []*File{{Path: "b.cc", Status: Merged, Warnings: []merge.Region{
-		warning(merge.Nearby, "noise"), warning(merge.Gone, "second"), warning(merge.NameBack, "gravest"),
-	}}}})
+	r.Patches = append(r.Patches, &Patch{Name: "p",
+		Files: []*File{{Path: "b.cc", Status: Merged, Warnings: []merge.Region{
+			warning(merge.Nearby, "noise"), warning(merge.Gone, "second"), warning(merge.NameBack, "gravest"),
+		}}}})
 	r.Sum()
 	for _, name := range []string{"r.txt", "r.md", "r.html", "r.json"} {
 		got, last := render(t, r, name), -1
