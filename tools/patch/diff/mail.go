@@ -109,8 +109,8 @@ func decodeMail(message string) (string, error) {
 	if strings.HasPrefix(text, "From ") {
 		_, text, _ = strings.Cut(text, "\n")
 	}
-	parsed, err := mail.ReadMessage(strings.NewReader(text))
-	if err != nil || parsed.Header.Get("Content-Type")+parsed.Header.Get("Content-Transfer-Encoding") == "" {
+	parsed, _ := mail.ReadMessage(strings.NewReader(text))
+	if parsed == nil || parsed.Header.Get("Content-Type")+parsed.Header.Get("Content-Transfer-Encoding") == "" {
 		// It is no mail. If it declares an encoding all the same, the caller refuses it.
 		return message, nil
 	}

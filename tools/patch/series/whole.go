@@ -176,8 +176,12 @@ func (l *loader) wholeFiles() error {
 	if l.Layout == CEF || l.Layout == List {
 		folder = path.Join(l.lists[0].folder, folder)
 	}
-	if info, err := fs.Stat(l.fsys, folder); err != nil || !info.IsDir() || l.isCheckout(folder) {
+	info, err := fs.Stat(l.fsys, folder)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil
+	}
+	if err != nil || !info.IsDir() || l.isCheckout(folder) {
+		return err
 	}
 	names, err := l.filesIn(folder)
 	if err != nil || l.arePatches(names) {
