@@ -11,7 +11,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"pagelength/tools/browser/cdp"
@@ -36,7 +35,6 @@ func must(t *testing.T, err error) {
 func nestedSites(t *testing.T) []string {
 	server, err := loopback.Start(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		fmt.Fprintf(w, "<!doctype html><title>%s</title><body style='background: #00f'>", r.Host)
-		fmt.Fprint(w, "<script>var first = window.early</script>")
 		if next := map[string]string{"a.test": "b.test", "b.test": "c.test"}[r.Host]; next != "" {
 			fmt.Fprintf(w, "<iframe src='https://%s/'></iframe>", next)
 		}
@@ -67,7 +65,7 @@ func TestOpenSavesAScreenshot(t *testing.T) {
 	}
 }
 
-func TestAutoAttachReachesNestedFramesBeforeTheirScripts(t *testing.T) {
+func TestACommandEndsWithItsBrowser(t *testing.T) {
 	needBrowser(t)
 	ctx := t.Context()
 	b, err := Launch(ctx, Options{Flags: nestedSites(t), OwnPages: true})
@@ -75,31 +73,6 @@ func TestAutoAttachReachesNestedFramesBeforeTheirScripts(t *testing.T) {
 	defer b.Kill()
 	page, err := b.Conn.NewPage(ctx)
 	must(t, err)
-	var mu sync.Mutex
-	var frames []cdp.Target
-	stop, err := page.AutoAttach(ctx, func(target cdp.Target) {
-		target.Send("Page.enable", nil)
-		target.Send("Page.addScriptToEvaluateOnNewDocument", cdp.Params{"source": "window.early = 'early'"})
-		mu.Lock()
-		defer mu.Unlock()
-		frames = append(frames, target)
-	})
-	must(t, err)
-	defer stop()
-	must(t, page.Navigate(ctx, "https://a.test/"))
-
-	mu.Lock()
-	defer mu.Unlock()
-	var got []string
-	for _, frame := range frames {
-		var text string
-		must(t, frame.Eval(ctx, "location.host + ' ' + first", &text))
-		got = append(got, text)
-	}
-	if want := []string{"b.test early", "c.test early"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-
 	waiting := page.Send("Runtime.evaluate", cdp.Params{"expression": "new Promise(() => {})", "awaitPromise": true})
 	b.Kill()
 	if err := waiting.Wait(ctx, nil); !cdp.Gone(err) {

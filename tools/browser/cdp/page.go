@@ -3,7 +3,10 @@ package cdp
 import (
 	"context"
 	"fmt"
-	"strings"
+
+	protocol "github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/page"
+	"github.com/chromedp/cdproto/target"
 )
 
 // Page is a tab.
@@ -15,11 +18,11 @@ type Page struct {
 
 // NewPage opens a blank tab.
 func (c *Conn) NewPage(ctx context.Context) (*Page, error) {
-	var created struct{ TargetID string }
-	if err := c.Browser().Call(ctx, "Target.createTarget", Params{"url": "about:blank"}, &created); err != nil {
+	created, err := Do(ctx, c.Browser(), target.CreateTarget, target.CreateTargetParams{URL: "about:blank"})
+	if err != nil {
 		return nil, err
 	}
-	return c.AttachPage(ctx, created.TargetID)
+	return c.AttachPage(ctx, string(created.TargetID))
 }
 
 // AttachPage attaches to a tab that is open already, such as a popup.
@@ -41,8 +44,7 @@ func (c *Conn) AttachPage(ctx context.Context, targetID string) (*Page, error) {
 func (p *Page) Navigate(ctx context.Context, url string) error {
 	events := p.loadEvents()
 	defer events.Close()
-	var answer struct{ LoaderID, ErrorText string }
-	err := p.Call(ctx, "Page.navigate", Params{"url": url}, &answer)
+	answer, err := Do(ctx, p.Session, page.Navigate, page.NavigateParams{URL: url})
 	switch {
 	case err != nil:
 	case answer.ErrorText != "":
@@ -85,49 +87,36 @@ func (p *Page) loadEvents() *Events {
 // awaitLoad waits for the load event of the document with the given loader, or
 // of a later one, since a page may redirect by script before it has loaded. With
 // no loader it starts from the next document.
-func (p *Page) awaitLoad(ctx context.Context, events *Events, loader string) error {
+func (p *Page) awaitLoad(ctx context.Context, events *Events, loader protocol.LoaderID) error {
 	committed := false
 	for {
 		e, err := events.Next(ctx)
 		if err != nil {
 			return fmt.Errorf("wait for the load event: %w", err)
 		}
-		var got struct {
-			Name, LoaderID, Type string
-			Frame                struct{ ParentID, LoaderID string }
-		}
-		if strings.HasPrefix(e.Method, "Page.") {
-			if err := e.Decode(&got); err != nil {
-				return err
-			}
-		}
-		switch e.Method {
-		case "Inspector.targetCrashed":
+		var navigated page.EventFrameNavigated
+		var stage page.EventLifecycleEvent
+		switch {
+		case e.Method == "Inspector.targetCrashed":
 			return ErrCrashed
-		case "Inspector.detached":
+		case e.Method == "Inspector.detached":
 			return ErrDetached
-		case "Page.frameNavigated":
-			if got.Frame.ParentID != "" {
-				continue
-			}
-			if got.Type == "BackForwardCacheRestore" {
+		case e.Method == page.LifecycleEvent.Method && e.Decode(&stage) == nil:
+			if stage.Name == "load" && stage.LoaderID == loader {
 				return nil
 			}
-			if committed || loader == "" || loader == got.Frame.LoaderID {
-				committed, loader = true, got.Frame.LoaderID
-			}
-		case "Page.lifecycleEvent":
-			if got.Name == "load" && got.LoaderID == loader {
-				return nil
-			}
+		case e.Decode(&navigated) != nil || navigated.Frame == nil || navigated.Frame.ParentID != "":
+		case navigated.Type == "BackForwardCacheRestore":
+			return nil
+		case committed || loader == "" || loader == navigated.Frame.LoaderID:
+			committed, loader = true, navigated.Frame.LoaderID
 		}
 	}
 }
 
 // Screenshot returns the visible part of the page as a PNG.
 func (p *Page) Screenshot(ctx context.Context) ([]byte, error) {
-	var answer struct{ Data []byte }
-	err := p.Call(ctx, "Page.captureScreenshot", Params{"format": "png"}, &answer)
+	answer, err := Do(ctx, p.Session, page.CaptureScreenshot, page.CaptureScreenshotParams{Format: "png"})
 	return answer.Data, err
 }
 
@@ -144,8 +133,8 @@ func (p *Page) Close(ctx context.Context) error {
 		if err != nil {
 			return fmt.Errorf("wait for the tab to close: %w", err)
 		}
-		var detached struct{ SessionID string }
-		if e.Decode(&detached) == nil && detached.SessionID == p.ID {
+		var detached target.EventDetachedFromTarget
+		if e.Decode(&detached) == nil && string(detached.SessionID) == p.ID {
 			return nil
 		}
 	}
