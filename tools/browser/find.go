@@ -48,14 +48,16 @@ func Find() (string, error) {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("%w: set $%s, or put one of %s on PATH", ErrNotFound, EnvBrowser, strings.Join(knownNames, ", "))
+	return "", fmt.Errorf("%w: set $%s, or put one of %s on PATH", ErrNotFound, EnvBrowser,
+		strings.Join(knownNames, ", "))
 }
 
 // Resolve turns a path, or a name on PATH, into the absolute path of a program.
 func Resolve(name string) (string, error) {
 	path, err := exec.LookPath(name)
 	if err != nil {
-		return "", fmt.Errorf("cannot run the browser %q: %w; give the path of a Chromium binary", name, errors.Unwrap(err))
+		return "", fmt.Errorf("cannot run the browser %q: %w; give the path of a Chromium binary", name,
+			errors.Unwrap(err))
 	}
 	return filepath.Abs(path)
 }

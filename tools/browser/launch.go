@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -137,6 +138,12 @@ func launch(ctx context.Context, binary string, opts Options) (*Browser, error) 
 }
 
 func (b *Browser) start(binary string, opts Options) error {
+	for _, flag := range opts.Flags {
+		// The browser would use this folder, so it is the one to lend.
+		if dir, ok := strings.CutPrefix(flag, "--user-data-dir="); ok {
+			opts.Profile = dir
+		}
+	}
 	if err := b.makeProfile(opts.Profile); err != nil {
 		return err
 	}

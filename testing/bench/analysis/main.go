@@ -97,7 +97,8 @@ func newGenerator() *generator {
 			return behaviour.Node{Type: behaviour.Type(g.random.IntN(behaviour.NumTypes)), Label: partyName(party)}
 		}
 		for i := range edgesPerParty {
-			g.edges[party] = append(g.edges[party], behaviour.Edge{Source: node(), Kind: "does", Detail: fmt.Sprint(i), Target: node()})
+			g.edges[party] = append(g.edges[party],
+				behaviour.Edge{Source: node(), Kind: "does", Detail: fmt.Sprint(i), Target: node()})
 		}
 	}
 	return g
@@ -118,7 +119,8 @@ func (g *generator) visit(p studydb.Profile, pass, page int) studydb.Visit {
 			f.URL, f.Top = address, true
 		}
 		for _, e := range g.edges[party] {
-			needsStorage := party%3 == 0 && e.Source.Type >= behaviour.Resource && e.Source.Type <= behaviour.SessionStorage
+			needsStorage := party%3 == 0 && e.Source.Type >= behaviour.Resource &&
+				e.Source.Type <= behaviour.SessionStorage
 			if g.random.IntN(10) > 0 && (p.Policy != "blocking" || !needsStorage) {
 				f.Edges = append(f.Edges, e)
 			}

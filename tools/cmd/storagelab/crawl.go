@@ -45,7 +45,7 @@ func (l *lab) crawl() *cobra.Command {
 			"The same command resumes a crawl that was stopped or killed.",
 		Example: "  storagelab crawl urls.txt --browser out/release/chrome\n" +
 			"  storagelab crawl urls.txt --browser out/release/chrome --only blocking --db machine4.db\n" +
-			"  storagelab crawl urls.txt --browser out/release/chrome --policy permissive --policy 'brave=brave-browser'",
+			"  storagelab crawl urls.txt --browser ./chrome --policy permissive --policy 'brave=brave-browser'",
 		Args: takes("one list of URLs", 1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if opts.URLs, err = l.readList(args[0], 0); err != nil {
@@ -81,9 +81,11 @@ func (l *lab) crawl() *cobra.Command {
 	flags.IntVar(&opts.Retries, "retries", 0, "make a failed visit again, up to this many times")
 	flags.BoolVar(&opts.RedoFailed, "redo-failed", false, "make the visits again that failed in earlier runs")
 	flags.BoolVar(&opts.BlockingBaseline, "blocking-baseline", false, blockingHelp)
-	flags.StringVar(&script, "script", "", "a JavaScript `file` to run in each document, as to accept a banner or scroll")
+	flags.StringVar(&script, "script", "",
+		"a JavaScript `file` to run in each document, as to accept a banner or scroll")
 	flags.BoolVar(&opts.Screenshots, "screenshots", true, "keep a picture of the end of each visit")
-	flags.DurationVar(&opts.Navigation, "navigation", crawl.PaperTiming.Navigation, "limit for reaching DOMContentLoaded")
+	flags.DurationVar(&opts.Navigation, "navigation", crawl.PaperTiming.Navigation,
+		"limit for reaching DOMContentLoaded")
 	flags.DurationVar(&opts.Dwell, "dwell", crawl.PaperTiming.Dwell, "time on the page after DOMContentLoaded")
 	flags.DurationVar(&opts.Quiet, "quiet", 0, "leave early once a loaded page has done nothing for this long")
 	flags.BoolVar(&opts.Headless, "headless", false, "run desktop browsers headless, not under Xvfb")

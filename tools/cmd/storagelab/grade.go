@@ -106,7 +106,8 @@ func (l *lab) gradeServe() *cobra.Command {
 				opts.Flags = append(flags, opts.Flags...)
 				return grade.Serve(cmd.Context(), db, port, opts, func(address string) error {
 					return l.Print(serveResult{address}, func(w io.Writer) {
-						fmt.Fprintf(w, "Open %s in your own browser. Scores are saved as you go; Ctrl-C stops.\n", address)
+						fmt.Fprintf(w, "Open %s in your own browser. Scores are saved as you go; Ctrl-C stops.\n",
+							address)
 					})
 				})
 			})
@@ -159,7 +160,8 @@ func (l *lab) printGrades(db *studydb.DB) error {
 		return err
 	}
 	if len(grades) == 0 {
-		return fmt.Errorf("%s has no grades; add some with 'storagelab grade serve' or 'storagelab grade import'", db.Path)
+		return fmt.Errorf("%s has no grades; add some with 'storagelab grade serve' or 'storagelab grade import'",
+			db.Path)
 	}
 	results := grade.Tally(grades)
 	return l.Print(results, func(out io.Writer) {

@@ -28,7 +28,8 @@ func (l *lab) har() *cobra.Command {
 					return err
 				}
 				return l.Print(harResult{files}, func(w io.Writer) {
-					fmt.Fprintf(w, "Wrote %d files, the first %s. They hold the crawl's cookies.\n", len(files), files[0])
+					fmt.Fprintf(w, "Wrote %d files, the first %s. They hold the crawl's cookies.\n", len(files),
+						files[0])
 				})
 			})
 		},

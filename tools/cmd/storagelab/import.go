@@ -29,9 +29,11 @@ func (l *lab) importGraphs() *cobra.Command {
 					return err
 				}
 				return l.Print(s, func(w io.Writer) {
-					fmt.Fprintf(w, "Read %d files and added %d visits with %d frames to %s.\n", s.Files, s.Visits, s.Frames, db.Path)
+					fmt.Fprintf(w, "Read %d files and added %d visits with %d frames to %s.\n", s.Files, s.Visits,
+						s.Frames, db.Path)
 					if s.Skipped > 0 {
-						fmt.Fprintf(w, "Skipped %d visits that %s had in pass %d; for other crawls, give --profile or --pass.\n",
+						fmt.Fprintf(w,
+							"Skipped %d visits that %s had in pass %d; for other crawls, give --profile or --pass.\n",
 							s.Skipped, profile, opts.Pass)
 					}
 				})

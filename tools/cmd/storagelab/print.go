@@ -51,7 +51,8 @@ func printPrivacy(w io.Writer, r *report.Report) {
 		all, widest := r.PrivacyAll[i], r.PrivacyAny[i]
 		fmt.Fprint(w, paper.Profile)
 		for _, t := range []metrics.Trackability{
-			paper.CrossSite, paper.CrossTime, paper.Recognised, all.CrossSite, all.CrossTime, widest.CrossSite, widest.Recognised,
+			paper.CrossSite, paper.CrossTime, paper.Recognised, all.CrossSite, all.CrossTime, widest.CrossSite,
+			widest.Recognised,
 		} {
 			fmt.Fprint(w, "\t", t.Total.Text(0))
 		}
@@ -64,7 +65,8 @@ func printTrackers(w io.Writer, r *report.Report) {
 	if len(r.Trackers) == 0 {
 		return
 	}
-	fmt.Fprintf(w, "\nSites linked / sites on which a visitor is recognised, for the first of %d trackers:\n", len(r.Trackers))
+	fmt.Fprintf(w, "\nSites linked / sites on which a visitor is recognised, for the first of %d trackers:\n",
+		len(r.Trackers))
 	fmt.Fprint(w, "tracker")
 	for _, p := range r.Policies {
 		fmt.Fprint(w, "\t", p.Name)

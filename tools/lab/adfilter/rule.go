@@ -28,12 +28,14 @@ var (
 	optionList = regexp.MustCompile(`^~?[\w-]+(=|,|$)`)
 
 	otherTypes = []string{
-		"script", "image", "stylesheet", "css", "object", "object-subrequest", "xmlhttprequest", "xhr", "ping", "beacon",
+		"script", "image", "stylesheet", "css", "object", "object-subrequest", "xmlhttprequest", "xhr", "ping",
+		"beacon",
 		"media", "font", "websocket", "webrtc", "other", "popup", "popunder", "document", "doc",
 	}
 	// A rule with one of these changes a page or a response and blocks nothing.
 	modifiers = []string{
-		"csp", "generichide", "ghide", "elemhide", "ehide", "genericblock", "removeparam", "redirect-rule", "permissions",
+		"csp", "generichide", "ghide", "elemhide", "ehide", "genericblock", "removeparam", "redirect-rule",
+		"permissions",
 	}
 )
 

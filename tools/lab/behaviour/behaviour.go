@@ -64,7 +64,8 @@ func ParseTypes(text string) (Types, error) {
 	for name := range strings.SplitSeq(text, ",") {
 		t, ok := ParseType(strings.TrimSpace(name))
 		if !ok {
-			return 0, fmt.Errorf("%q is not a node type; use paper, all or some of %s", name, strings.Join(typeNames[:], ","))
+			return 0, fmt.Errorf("%q is not a node type; use paper, all or some of %s", name,
+				strings.Join(typeNames[:], ","))
 		}
 		set |= 1 << t
 	}

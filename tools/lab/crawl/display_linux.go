@@ -39,7 +39,8 @@ func startDisplay() (env []string, stop func(), err error) {
 		stop()
 		return nil, nil, fmt.Errorf("a headful crawl needs Xvfb; install it or pass --headless: %w", err)
 	}
-	return []string{"DISPLAY=:" + number, "XAUTHORITY=" + keyFile, "WAYLAND_DISPLAY=", "XDG_SESSION_TYPE=x11"}, stop, nil
+	return []string{"DISPLAY=:" + number, "XAUTHORITY=" + keyFile, "WAYLAND_DISPLAY=",
+		"XDG_SESSION_TYPE=x11"}, stop, nil
 }
 
 // startServer returns the number of the display, once it is ready.

@@ -248,7 +248,8 @@
    */
   const upTo = (text, separator) => slice(text, 0, indexOf(text + separator, separator));
 
-  watch('Document.prototype.cookie', 'get', () => record(READ, '', 'cookie-jar'), all => recordValue('cookie', '', all));
+  watch('Document.prototype.cookie', 'get', () => record(READ, '', 'cookie-jar'),
+      all => recordValue('cookie', '', all));
   watch('Document.prototype.cookie', 'set', (_, args) => {
     const pair = upTo(textOf(args[0], MAX_VALUE_LENGTH), ';');
     record(WRITE, indexOf(pair, '=') < 0 ? '' : trim(upTo(pair, '=')), 'cookie-jar');

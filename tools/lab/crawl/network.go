@@ -72,18 +72,21 @@ func (r *recorder) handleWebSocket(e event) {
 	on(e, network.WebSocketCreated, func(t *target, p *network.EventWebSocketCreated) {
 		q := r.request(t, p.RequestID)
 		q.initiator, q.makesEdges = initiatorOf(p.Initiator), true
-		q.addHop(&hop{Request: studydb.Request{Method: http.MethodGet, URL: p.URL, Type: "WebSocket", Started: time.Now()}})
+		q.addHop(&hop{Request: studydb.Request{Method: http.MethodGet, URL: p.URL, Type: "WebSocket",
+			Started: time.Now()}})
 	})
-	on(e, network.WebSocketWillSendHandshakeRequest, func(t *target, p *network.EventWebSocketWillSendHandshakeRequest) {
-		q := r.request(t, p.RequestID)
-		q.sent = append(q.sent, p.Request.Headers)
-	})
-	on(e, network.WebSocketHandshakeResponseReceived, func(t *target, p *network.EventWebSocketHandshakeResponseReceived) {
-		q := r.request(t, p.RequestID)
-		q.received = append(q.received, p.Response.Headers)
-		q.last().Status = int(p.Response.Status)
-		q.addEndEdge("request complete", "1xx")
-	})
+	on(e, network.WebSocketWillSendHandshakeRequest,
+		func(t *target, p *network.EventWebSocketWillSendHandshakeRequest) {
+			q := r.request(t, p.RequestID)
+			q.sent = append(q.sent, p.Request.Headers)
+		})
+	on(e, network.WebSocketHandshakeResponseReceived,
+		func(t *target, p *network.EventWebSocketHandshakeResponseReceived) {
+			q := r.request(t, p.RequestID)
+			q.received = append(q.received, p.Response.Headers)
+			q.last().Status = int(p.Response.Status)
+			q.addEndEdge("request complete", "1xx")
+		})
 	on(e, network.WebSocketFrameSent, func(t *target, p *network.EventWebSocketFrameSent) {
 		r.request(t, p.RequestID).last().addBody(append(p.Response.PayloadData, '\n'))
 	})
@@ -124,7 +127,8 @@ func (r *recorder) requestWillBeSent(t *target, p *network.EventRequestWillBeSen
 	}
 	if p.Request.HasPostData && len(h.Body) == 0 {
 		// The body is a blob, or too long for the event.
-		h.laterBody = cdp.Post(t.Session, network.GetRequestPostData, network.GetRequestPostDataParams{RequestID: p.RequestID})
+		h.laterBody = cdp.Post(t.Session, network.GetRequestPostData,
+			network.GetRequestPostDataParams{RequestID: p.RequestID})
 	}
 	q.inFlight = true
 	q.addHop(h)
@@ -188,7 +192,8 @@ func (q *request) addHop(h *hop) {
 	h.Hop = len(q.hops)
 	q.hops = append(q.hops, h)
 	if q.makesEdges {
-		q.document.addEdge(behaviour.Edge{Source: q.initiator, Kind: "request start", Detail: h.Type, Target: q.resource()})
+		q.document.addEdge(behaviour.Edge{Source: q.initiator, Kind: "request start", Detail: h.Type,
+			Target: q.resource()})
 	}
 }
 

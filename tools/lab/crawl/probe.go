@@ -76,7 +76,9 @@ func (c *crawler) allowsThirdPartyCookies(ctx context.Context, p studydb.Policy)
 		w.Header().Set("Set-Cookie", "probe=1; SameSite=None; Secure")
 		http.Redirect(w, r, "/get", http.StatusFound)
 	})
-	mux.HandleFunc("third.test/get", func(_ http.ResponseWriter, r *http.Request) { returned.Store(len(r.Cookies()) > 0) })
+	mux.HandleFunc("third.test/get", func(_ http.ResponseWriter, r *http.Request) {
+		returned.Store(len(r.Cookies()) > 0)
+	})
 	server, err := loopback.Start(mux)
 	if err != nil {
 		return false, err

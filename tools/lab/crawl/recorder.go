@@ -172,7 +172,8 @@ func (r *recorder) setUp(t *target) {
 	}
 	cdp.Post(t.Session, page.Enable, page.EnableParams{})
 	cdp.Post(t.Session, domstorage.Enable, protocol.Empty{})
-	cdp.Post(t.Session, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: hook})
+	cdp.Post(t.Session, page.AddScriptToEvaluateOnNewDocument,
+		page.AddScriptToEvaluateOnNewDocumentParams{Source: hook})
 	if r.script != "" {
 		params := page.AddScriptToEvaluateOnNewDocumentParams{Source: r.script, WorldName: "user script"}
 		cdp.Post(t.Session, page.AddScriptToEvaluateOnNewDocument, params)

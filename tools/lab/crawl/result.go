@@ -51,7 +51,8 @@ func (r *recorder) collect(ctx context.Context, wantScreenshot bool) (screenshot
 }
 
 // databaseCalls are the calls that open the stores that stores.js reads.
-var databaseCalls = []string{"IDBFactory.open", "CacheStorage.open", "CacheStorage.match", "StorageManager.getDirectory"}
+var databaseCalls = []string{"IDBFactory.open", "CacheStorage.open", "CacheStorage.match",
+	"StorageManager.getDirectory"}
 
 func (r *recorder) usersOfDatabases() map[*document]bool {
 	users := map[*document]bool{}
@@ -69,7 +70,8 @@ func (r *recorder) usersOfDatabases() map[*document]bool {
 var storesScript string
 
 func (d *document) readStores(ctx context.Context) {
-	world, err := cdp.Do(ctx, d.target.Session, page.CreateIsolatedWorld, page.CreateIsolatedWorldParams{FrameID: d.frameID})
+	world, err := cdp.Do(ctx, d.target.Session, page.CreateIsolatedWorld,
+		page.CreateIsolatedWorldParams{FrameID: d.frameID})
 	if err != nil {
 		return
 	}

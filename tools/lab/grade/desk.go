@@ -131,7 +131,8 @@ func (d *desk) state() (deskState, error) {
 		for _, policy := range d.Policies {
 			g := own[itemOf(studydb.Grade{Pick: pick, Policy: policy.Name})]
 			if code := d.code(pick, policy.Name); code != controlCode {
-				p.Browsers = append(p.Browsers, viewState{code, g.Score > 0 || d.opened[view{i, code}], g.Score, g.Note})
+				p.Browsers = append(p.Browsers,
+					viewState{code, g.Score > 0 || d.opened[view{i, code}], g.Score, g.Note})
 			}
 		}
 		// The order of the codes is as random as they are.

@@ -59,7 +59,8 @@ func Pick(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Candidate, e
 		return nil, err
 	}
 	slices.SortFunc(candidates, func(x, y Candidate) int {
-		return cmp.Or(cmp.Compare(y.harmonicMean(), x.harmonicMean()), y.Embedders-x.Embedders, cmp.Compare(x.Frame, y.Frame))
+		return cmp.Or(cmp.Compare(y.harmonicMean(), x.harmonicMean()), y.Embedders-x.Embedders,
+			cmp.Compare(x.Frame, y.Frame))
 	})
 	random := rand.New(rand.NewPCG(opts.Seed, 0))
 	var chosen []Candidate
@@ -130,7 +131,8 @@ func findCandidates(ctx context.Context, db *studydb.DB, opts PickOptions) ([]Ca
 	var candidates []Candidate
 	for frame, pages := range embedders {
 		candidates = append(candidates, Candidate{
-			Frame: frame, Embedders: len(pages), Cookies: cookiesOf[etld.OfURL(frame)], Pages: slices.Sorted(maps.Keys(pages)),
+			Frame: frame, Embedders: len(pages), Cookies: cookiesOf[etld.OfURL(frame)],
+			Pages: slices.Sorted(maps.Keys(pages)),
 		})
 	}
 	return candidates, err

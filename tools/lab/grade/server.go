@@ -105,6 +105,8 @@ func (d *desk) handler() http.Handler {
 	mux.Handle("GET /", http.FileServerFS(files))
 	mux.Handle("POST /state", answer(func(context.Context, action) error { return nil }))
 	mux.Handle("POST /open", answer(func(ctx context.Context, a action) error { return d.open(ctx, a.view) }))
-	mux.Handle("POST /score", answer(func(_ context.Context, a action) error { return d.save(a.view, a.Score, a.Note) }))
+	mux.Handle("POST /score", answer(func(_ context.Context, a action) error {
+		return d.save(a.view, a.Score, a.Note)
+	}))
 	return mux
 }

@@ -106,7 +106,8 @@ func archive(v studydb.Visit, profile studydb.Profile) file {
 		Creator: &har.Creator{Name: "storagelab", Version: "2"},
 		Browser: &har.Creator{Name: profile.Name(), Version: profile.Version},
 		Pages: []*har.Page{{
-			ID: pageID, Title: v.URL, StartedDateTime: timeText(v.Started), PageTimings: &har.PageTimings{}, Comment: v.Error,
+			ID: pageID, Title: v.URL, StartedDateTime: timeText(v.Started), PageTimings: &har.PageTimings{},
+			Comment: v.Error,
 		}},
 	}}
 	for i, r := range v.Log.Requests {

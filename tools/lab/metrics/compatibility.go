@@ -76,7 +76,9 @@ func (a *analysis) compatibility(types behaviour.Types) Compatibility {
 	for i, p := range a.policies {
 		score := PolicyScore{Policy: p.Name, Mean: a.estimate(pooled[i].mean)}
 		if i != a.baseline {
-			score.Gap = a.estimate(func(draw []int) float64 { return pooled[a.baseline].mean(draw) - pooled[i].mean(draw) })
+			score.Gap = a.estimate(func(draw []int) float64 {
+				return pooled[a.baseline].mean(draw) - pooled[i].mean(draw)
+			})
 		}
 		c.Policies = append(c.Policies, score)
 	}

@@ -17,8 +17,10 @@ type Exhibit struct {
 // View is what a policy's first profile showed.
 type View struct {
 	Policy string
-	// Changed says that the frame is among those most likely broken under the policy.
+	// Changed says that this is the policy that changed the frame most.
 	Changed bool
+	// EndedAt is the last page of the visit, if that is not the one that it began at.
+	EndedAt string
 	// Screenshot is a JPEG, or nil.
 	Screenshot []byte
 	// Console has the first lines from the frame's site.
@@ -49,6 +51,7 @@ func (a *analysis) exhibit() error {
 			if err != nil {
 				return err
 			}
+			view.Changed = p.Name == b.Policy
 			e.Views = append(e.Views, view)
 		}
 		r.Exhibits = append(r.Exhibits, e)
@@ -66,10 +69,9 @@ func (a *analysis) view(policy, frame string, v studydb.Visit) (View, error) {
 	console := slices.DeleteFunc(v.Log.Console, func(m studydb.Message) bool {
 		return m.Frame == studydb.NoFrame || etld.OfURL(v.Frames[m.Frame].URL) != etld.OfURL(frame)
 	})
-	return View{
-		Policy:     policy,
-		Changed:    slices.ContainsFunc(a.result.Broken, func(b Broken) bool { return b.Policy == policy && b.Frame == frame }),
-		Screenshot: v.Log.Screenshot,
-		Console:    console[:min(len(console), maxConsoleLines)],
-	}, nil
+	view := View{Policy: policy, Screenshot: v.Log.Screenshot, Console: console[:min(len(console), maxConsoleLines)]}
+	if v.FinalURL != v.URL {
+		view.EndedAt = v.FinalURL
+	}
+	return view, nil
 }

@@ -141,7 +141,8 @@ func (a *analysis) arrange(db *studydb.DB) error {
 	}
 	for _, name := range []string{a.Baseline, a.Contrast} {
 		if name != "" && !slices.Contains(known, name) {
-			return fmt.Errorf("%s has no visits under a policy %s; choose from %s", db.Path, name, strings.Join(known, ", "))
+			return fmt.Errorf("%s has no visits under a policy %s; choose from %s", db.Path, name,
+				strings.Join(known, ", "))
 		}
 	}
 	if a.Baseline == "" {

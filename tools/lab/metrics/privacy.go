@@ -92,7 +92,9 @@ func (a *analysis) track(r rule) []reach {
 	if r.anyStore {
 		sameIdentifier = sameParty
 	}
-	outOfScope := func(f flow) bool { return !f.thirdParty || f.site == notCompared || r.framesOnly && !f.inCountedFrame }
+	outOfScope := func(f flow) bool {
+		return !f.thirdParty || f.site == notCompared || r.framesOnly && !f.inCountedFrame
+	}
 	for flows := range a.unique(r) {
 		for identifier := range runs(slices.DeleteFunc(flows, outOfScope), sameIdentifier) {
 			// A cookie that never comes back tells its party nothing.

@@ -133,3 +133,21 @@ func TestFramesMatchAcrossRandomParameters(t *testing.T) {
 	wantText(t, names, "[ad;ord=*?* s?id=1 v?id=1&cb=* v?id=2&cb=*]")
 	wantText(t, r.Counts.Unmatched, "3")
 }
+
+func TestABrokenFrameIsShownUnderEachPolicy(t *testing.T) {
+	f := newFixture(t)
+	for profile, letters := range map[string]string{"permissive-1": "ab", "blocking-1": "a"} {
+		v := f.visit(profile, 1, "a.test/", does("other.test", "a"), does("w.test", letters))
+		v.Logged, v.Log.Screenshot = true, []byte(letters)
+		v.Log.Console = []studydb.Message{{Frame: 0, Text: "another frame's"}, {Frame: 1, Level: "log", Text: letters}}
+	}
+	exhibits := f.analyze(nil).Exhibits
+	if len(exhibits) != 1 {
+		t.Fatal(exhibits)
+	}
+	views := map[string][]any{}
+	for _, v := range exhibits[0].Views {
+		views[v.Policy] = []any{v.Changed, string(v.Screenshot), v.Console}
+	}
+	wantText(t, views, "map[blocking:[true a [{1 log a}]] permissive:[false ab [{1 log ab}]]]")
+}

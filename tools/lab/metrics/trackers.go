@@ -173,11 +173,13 @@ func (a *analysis) syncs(r rule) ([]Sync, error) {
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, Sync{e.policy, a.parties.list[e.from], a.parties.list[e.to], p.sortedSites(), lasting[e], evidence})
+		list = append(list, Sync{e.policy, a.parties.list[e.from], a.parties.list[e.to], p.sortedSites(), lasting[e],
+			evidence})
 	}
 	order := func(s Sync) int { return a.policy(s.Policy).members[0] }
 	slices.SortFunc(list, func(x, y Sync) int {
-		return cmp.Or(order(x)-order(y), len(y.Sites)-len(x.Sites), cmp.Compare(x.From, y.From), cmp.Compare(x.To, y.To))
+		return cmp.Or(order(x)-order(y), len(y.Sites)-len(x.Sites), cmp.Compare(x.From, y.From),
+			cmp.Compare(x.To, y.To))
 	})
 	return list, nil
 }
@@ -196,7 +198,8 @@ func (a *analysis) sighting(f flow) (Sighting, error) {
 		for _, l := range asLeaks(frame, f.kind) {
 			if l.Site == party && l.Owner == owner && hash(l.Value) == f.value {
 				return Sighting{
-					Profile: a.profiles[f.profile].Name(), Pass: v.Pass, Page: frame.Page, Frame: frame.URL, Owner: l.Owner,
+					Profile: a.profiles[f.profile].Name(), Pass: v.Pass, Page: frame.Page, Frame: frame.URL,
+					Owner: l.Owner,
 					Store: l.Store, Key: l.Key, Value: l.Value, Place: l.Place, Encoding: l.Encoding, Request: l.URL,
 				}, nil
 			}
@@ -217,7 +220,8 @@ func asLeaks(frame studydb.Frame, kind flowKind) []studydb.Leak {
 	var list []studydb.Leak
 	for _, c := range cookies {
 		list = append(list, studydb.Leak{
-			Owner: c.Site, Site: c.Site, Store: studydb.CookieStore, Key: c.Name, Value: c.Value, Place: place, Encoding: "plain",
+			Owner: c.Site, Site: c.Site, Store: studydb.CookieStore, Key: c.Name, Value: c.Value, Place: place,
+			Encoding: "plain",
 		})
 	}
 	return list

@@ -78,7 +78,8 @@ func (r *listReader) add(row sheet.Row) error {
 	entry := row.Cell(r.column)
 	address, ok := pageurl.Normalize(entry)
 	if !ok {
-		return fmt.Errorf("%.100q is not a domain or an http(s) URL; correct or delete the line", cmp.Or(entry, r.text(row)))
+		return fmt.Errorf("%.100q is not a domain or an http(s) URL; correct or delete the line",
+			cmp.Or(entry, r.text(row)))
 	}
 	if err := r.checkRow(row); err != nil {
 		return err

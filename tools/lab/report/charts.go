@@ -56,12 +56,14 @@ func (r *Report) newLine(policy, profile string, data [][2]float64) line {
 func (r *Report) charts() []chart {
 	return []chart{
 		r.privacyChart(chart{
-			Title: "Cross-site trackability", XLabel: "third parties, widest reach first", YLabel: "sites linked, cumulative",
+			Title: "Cross-site trackability", XLabel: "third parties, widest reach first",
+			YLabel: "sites linked, cumulative",
 			Caption: "For each third party, the top-level sites that one of its identifying cookies links. " +
 				"Lower is more private.",
 		}, func(p metrics.Privacy) []metrics.Count { return p.CrossSite.Counts }),
 		r.privacyChart(chart{
-			Title: "Cross-time trackability", XLabel: "top-level sites, most tracked first", YLabel: "third parties, cumulative",
+			Title: "Cross-time trackability", XLabel: "top-level sites, most tracked first",
+			YLabel: "third parties, cumulative",
 			Caption: "For each site, the third parties whose identifying cookie returns on a later visit. " +
 				"Lower is more private.",
 		}, func(p metrics.Privacy) []metrics.Count { return p.CrossTime.Counts }),

@@ -44,7 +44,8 @@ func (r *Report) graphs() []graph {
 		widest := float64(len(syncs[0].Sites))
 		for _, s := range syncs[:min(len(syncs), maxGraphEdges)] {
 			g.Edges = append(g.Edges, graphEdge{
-				Sync: s, FromY: place(&g.From, s.From), ToY: place(&g.To, s.To), Width: 1 + 3*float64(len(s.Sites))/widest,
+				Sync: s, FromY: place(&g.From, s.From), ToY: place(&g.To, s.To),
+				Width: 1 + 3*float64(len(s.Sites))/widest,
 			})
 		}
 		g.Height = graphRow * max(len(g.From), len(g.To))

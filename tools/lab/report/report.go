@@ -46,7 +46,8 @@ type Report struct {
 // New joins an analysis and the grades.
 func New(result *metrics.Result, grades []studydb.Grade) *Report {
 	return &Report{
-		Version: formatVersion, Result: result, Paper: result.CompareWithPaper(), Grading: grade.Tally(grades), grades: grades,
+		Version: formatVersion, Result: result, Paper: result.CompareWithPaper(), Grading: grade.Tally(grades),
+		grades: grades,
 	}
 }
 

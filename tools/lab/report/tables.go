@@ -53,7 +53,8 @@ func (t table) write(w io.Writer) error { return sheet.Write(w, t) }
 func (r *Report) tables() map[string]func(io.Writer) error {
 	broken := table{{"policy", "frame", "page", "loads", "not_loaded", "drop", "missing", "added"}}
 	for _, b := range r.Broken {
-		broken.add(b.Policy, b.Frame, b.Page, b.Loads, b.NotLoaded, b.Drop, joinActions(b.Missing), joinActions(b.Added))
+		broken.add(b.Policy, b.Frame, b.Page, b.Loads, b.NotLoaded, b.Drop, joinActions(b.Missing),
+			joinActions(b.Added))
 	}
 	breakage := table{{"policy", "pages", "broken", "unusable"}}
 	for _, b := range r.Grading.Breakage {

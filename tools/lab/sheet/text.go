@@ -35,7 +35,8 @@ func ReadText(name string) (string, error) {
 	for line := range strings.Lines(text) {
 		number++
 		if !utf8.ValidString(line) || strings.Contains(line, "\x00") {
-			return "", fmt.Errorf("%s:%d: this is not UTF-8 text; save the file as UTF-8, in Excel as CSV UTF-8", name, number)
+			return "", fmt.Errorf("%s:%d: this is not UTF-8 text; save the file as UTF-8, in Excel as CSV UTF-8",
+				name, number)
 		}
 	}
 	return text, nil

@@ -167,7 +167,8 @@ func (s *study) analyze(ctx context.Context, db *studydb.DB) (*report.Report, er
 		return nil, err
 	}
 	if result.Counts.Instances > 0 {
-		pick := grade.PickOptions{Filter: opts.Filter, Frames: grade.PaperFrames, Pages: grade.PaperPages, Seed: opts.Seed}
+		pick := grade.PickOptions{Filter: opts.Filter, Frames: grade.PaperFrames, Pages: grade.PaperPages,
+			Seed: opts.Seed}
 		if _, err := grade.Pick(ctx, db, pick); err != nil {
 			return nil, err
 		}

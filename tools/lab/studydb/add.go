@@ -101,7 +101,8 @@ func (w *writer) addVisit(v Visit) {
 	}
 	for _, r := range v.Log.Requests {
 		w.exec(`INSERT INTO requests VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-			visit, frames[r.Frame], r.Hop, r.Method, r.URL, r.Type, max(0, r.Started.UnixMilli()), r.Took.Milliseconds(),
+			visit, frames[r.Frame], r.Hop, r.Method, r.URL, r.Type, max(0, r.Started.UnixMilli()),
+			r.Took.Milliseconds(),
 			jsonArray(r.RequestHeaders), r.Body, r.Status, r.Protocol, r.MIME, jsonArray(r.ResponseHeaders), r.Error)
 	}
 	for _, s := range v.Log.Stored {

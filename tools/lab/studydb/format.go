@@ -58,7 +58,8 @@ func (db *DB) upgradeFile() error {
 				return fmt.Errorf("upgrade to format %d: %w", next, err)
 			}
 		}
-		_, err = tx.Exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, formatVersion))
+		_, err = tx.Exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID,
+			formatVersion))
 		return err
 	})
 }

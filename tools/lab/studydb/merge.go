@@ -158,7 +158,8 @@ func (db *DB) newGrades(other *DB) ([]Grade, error) {
 			fresh = append(fresh, g)
 		} else if ours[i].Score != g.Score {
 			return nil, fmt.Errorf("%s scored %s under %s as %d in %s and as %d in %s; "+
-				"correct one with 'storagelab grade import'", g.Grader, g.Page, g.Policy, ours[i].Score, db.Path, g.Score, other.Path)
+				"correct one with 'storagelab grade import'",
+				g.Grader, g.Page, g.Policy, ours[i].Score, db.Path, g.Score, other.Path)
 		}
 	}
 	return fresh, nil

@@ -20,7 +20,8 @@ func (db *DB) Visits() ([]Visit, error) {
 		FROM visits ORDER BY url, pass, profile`
 	return list(db, query, func(rows *sql.Rows, v *Visit) error {
 		var started, took int64
-		err := rows.Scan(&v.id, &v.Profile, &v.Pass, &v.URL, &v.FinalURL, &started, &took, &v.ErrorKind, &v.Error, &v.Logged)
+		err := rows.Scan(&v.id, &v.Profile, &v.Pass, &v.URL, &v.FinalURL, &started, &took, &v.ErrorKind, &v.Error,
+			&v.Logged)
 		v.Started, v.Took = time.UnixMilli(started), time.Duration(took)*time.Millisecond
 		return err
 	})

@@ -98,7 +98,8 @@ func homePage(i int) *page {
 // site-length, and not under page-length. The other site embeds nothing.
 func redirectingPage(site, path string) *page {
 	landing := &page{site: "landing.test", path: "/"}
-	second := &page{site: site, path: path + "/2", frames: []frame{{widget: "comments", query: "?page=2"}}, next: landing}
+	second := &page{site: site, path: path + "/2", frames: []frame{{widget: "comments", query: "?page=2"}},
+		next: landing}
 	return &page{site: site, path: path, frames: []frame{{widget: "comments"}}, next: second}
 }
 

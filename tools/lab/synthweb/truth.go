@@ -60,7 +60,10 @@ func (t Truth) documents() []document {
 	var list []document
 	for pass := 1; pass <= Passes; pass++ {
 		for _, visited := range t.web.pages {
-			for p := visited; p != nil && !(p.flaky && t.skipsFlaky); p = p.next {
+			if visited.flaky && t.skipsFlaky {
+				continue
+			}
+			for p := visited; p != nil; p = p.next {
 				list = append(list, document{p, visited, pass})
 			}
 		}

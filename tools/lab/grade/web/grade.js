@@ -63,7 +63,8 @@ function save(pick, code, form) {
 /** Updates all but what the grader types into. */
 function refresh() {
   const pick = state.picks[current];
-  byId('progress').textContent = `${state.grader}: ${state.picks.filter(isDone).length} of ${state.picks.length} pages done`;
+  const done = state.picks.filter(isDone).length;
+  byId('progress').textContent = `${state.grader}: ${done} of ${state.picks.length} pages done`;
   [...byId('pages').children].forEach((button, i) => {
     button.classList.toggle('done', isDone(state.picks[i]));
     button.ariaCurrent = String(i === current);
