@@ -131,6 +131,14 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
+func TestTheFirstPatchOfABraveFolderHasNoHeader(t *testing.T) {
+	s := mustLoad(t, write(t, map[string]string{braveRepositories: ""}))
+	e, err := s.Insert(0, "f.cc", diff.Message{}, "f.cc")
+	if err != nil || string(e.Data) != diff.Placeholder {
+		t.Errorf("got %+v, %v", e, err)
+	}
+}
+
 func TestReorderCEF(t *testing.T) {
 	s := mustLoad(t, write(t, map[string]string{"patch.cfg": cef, "patches/a.patch": git, "patches/b.patch": git}))
 	if s.Entries[0].Comment != "Why {." || s.Entries[1].Enabled() {
