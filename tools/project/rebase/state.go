@@ -75,11 +75,10 @@ func (s *session) load() (*progress, error) {
 	if errors.Is(err, errNewer) {
 		return nil, fmt.Errorf("%s: %w; finish or abort the rebase with that one", s.path(stateFile), err)
 	}
-	if err != nil {
+	if p.stopped = err == nil; !p.stopped {
 		// A pull of someone's finished rebase leaves only the files that git ignores.
 		return &progress{damaged: len(s.list(sessionDir)) > 0}, nil
 	}
-	p.stopped = true
 	if p.state.Version == 1 {
 		return p, s.upgrade(p, data)
 	}
