@@ -124,7 +124,11 @@ func (m *merger) check() {
 	for _, o := range m.outcomes {
 		strict := (m.rules != nil || m.in.Followed) && o.verdict != nil && !slices.Contains(o.verdict.reasons, Accepted)
 		for _, f := range found[o] {
-			if strict && f.check.Rank() <= RankBroken && o.verdict != nil {
+			if o.verdict == nil {
+				o.doubt += doubt("; " + f.detail)
+				continue
+			}
+			if strict && f.check.Rank() <= RankBroken {
 				o.verdict, o.doubt, o.failed = nil, doubt(f.detail), f.check
 				continue
 			}

@@ -133,7 +133,7 @@ func (m *merger) graftsIn(path string, r region) []Graft {
 	for _, e := range r.ourEdits {
 		home := splitLines(text)
 		frame, at, ok := m.frameIn(indexLines(gists(home)), e.old)
-		if !ok {
+		if !ok || definesForeignMethod(cut(m.ourLines, e.new), text) {
 			return nil
 		}
 		theirs := home[at : at+frame.len()]
@@ -191,6 +191,17 @@ func Gist(line string) string {
 		return m[1]
 	}
 	return line
+}
+
+// definesForeignMethod reports whether lines define a method of a class that a file
+// has nothing of. A person has to decide which class gets it.
+func definesForeignMethod(lines []string, file []byte) bool {
+	return slices.ContainsFunc(lines, func(line string) bool {
+		head, isMethod := strings.CutSuffix(strings.TrimSpace(line), Gist(line))
+		words := strings.Fields(head)
+		return isMethod && len(words) > 0 && indentOf(line) == "" &&
+			!bytes.Contains(file, []byte(" "+words[len(words)-1]+"::"))
+	})
 }
 
 func gists(lines []string) []string {
