@@ -138,12 +138,14 @@ func launch(ctx context.Context, binary string, opts Options) (*Browser, error) 
 }
 
 func (b *Browser) start(binary string, opts Options) error {
-	for _, flag := range opts.Flags {
-		// The browser would use this folder, so it is the one to lend.
-		if dir, ok := strings.CutPrefix(flag, "--user-data-dir="); ok {
+	// A folder that a flag names is the profile, and so the one to lend.
+	opts.Flags = slices.DeleteFunc(slices.Clone(opts.Flags), func(flag string) bool {
+		dir, ok := strings.CutPrefix(flag, "--user-data-dir=")
+		if ok {
 			opts.Profile = dir
 		}
-	}
+		return ok
+	})
 	if err := b.makeProfile(opts.Profile); err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package browser
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -69,7 +68,9 @@ func (b *Browser) makeGuestHome() (string, error) {
 		}
 	}
 	b.cmd.Env = slices.DeleteFunc(b.cmd.Env, rootsOwnVariable.MatchString)
-	b.cmd.Env = append(b.cmd.Env, "HOME="+home, "TMPDIR="+home)
+	b.cmd.Env = append(b.cmd.Env, "HOME="+home, "TMPDIR="+home, "PWD="+home)
+	// Our own working folder may be closed to the guest.
+	b.cmd.Dir = home
 	return home, nil
 }
 
@@ -125,26 +126,12 @@ func changeOwner(dir string, user, group int) error {
 	})
 }
 
-// absolutePath matches a path in a script, either in quotes or as a bare word.
-var absolutePath = regexp.MustCompile(`'(/[^']+)'|"(/[^"$]+)"|(/[^\s"':;$]+)`)
-
 // programPaths lists what a browser needs in order to start: its folder, and if
 // it is a launcher script, the folder of each path that the script names.
 func programPaths(program string) []string {
 	paths := withFolder(program)
-	file, err := os.Open(program)
-	if err != nil {
-		return paths
-	}
-	defer file.Close()
-	start, _ := io.ReadAll(io.LimitReader(file, 64<<10))
-	if !strings.HasPrefix(string(start), "#!") {
-		return paths
-	}
-	for _, match := range absolutePath.FindAllStringSubmatch(string(start), -1) {
-		for _, path := range filepath.SplitList(match[1] + match[2] + match[3]) {
-			paths = append(paths, withFolder(path)...)
-		}
+	for _, path := range scriptPaths(program) {
+		paths = append(paths, withFolder(path)...)
 	}
 	return paths
 }

@@ -33,15 +33,16 @@ func TestRootsBrowserRunsAsAGuestBelowAClosedFolder(t *testing.T) {
 	profile := filepath.Join(dir, "profile")
 	must(t, os.WriteFile(filepath.Join(dir, "secret"), nil, 0o644))
 	program := writeScript(t, filepath.Join(dir, "build root", "program"),
-		`echo "user $(id -u) groups $(id -G)"; echo "sees" $(ls "$(dirname "$0")/.."); touch "${1#*=}/made"; echo "$@"`)
+		`echo "user $(id -u) groups $(id -G)"; echo "sees" $(ls "$(dirname "$0")/.."); touch "${1#*=}/made"; ls . && echo "$@"`)
 	writeScript(t, filepath.Join(dir, "out", "launcher"), fmt.Sprintf(`exec '%s' "$@"`, program))
+	t.Chdir(dir)
 	must(t, os.Symlink("out", filepath.Join(dir, "link")))
 
 	_, err := Launch(t.Context(), Options{Binary: filepath.Join(dir, "link", "launcher"), Profile: profile})
 	if errors.Is(err, ErrNoSandbox) {
 		t.Skip("skipped:", err)
 	}
-	for _, want := range []string{"user 65529 groups 65529\n", "sees build root link out profile\n"} {
+	for _, want := range []string{"user 65529 groups 65529\n", "sees build root link out profile\n", "--remote-debugging-pipe"} {
 		if !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"pagelength/tools/browser"
 	"pagelength/tools/browser/loopback"
 	"pagelength/tools/lab/studydb"
 	"pagelength/tools/lab/synthweb"
@@ -73,11 +74,11 @@ func (s *study) setAsideOther(path, stamp string) error {
 
 const stampKey = "study-stamp"
 
-// stamp changes with the web and with each build of the browser. A build may
-// relink only a library, or the program behind a launcher script, so all programs
-// and libraries in the browser's folder count.
+// stamp changes with the web and with each build of the browser, which in a
+// component build may relink only a library. A launcher script stays the same, so
+// the program behind it is what counts.
 func (s *study) stamp() (string, error) {
-	binary := s.policies[0].Browser
+	binary := browser.Program(s.policies[0].Browser)
 	entries, err := os.ReadDir(filepath.Dir(binary))
 	if err != nil {
 		return "", err
@@ -89,7 +90,7 @@ func (s *study) stamp() (string, error) {
 			continue
 		}
 		isLibrary := slices.Contains([]string{".so", ".dylib", ".dll"}, filepath.Ext(entry.Name()))
-		isProgram := entry.Name() == filepath.Base(binary) || info.Mode()&0o100 != 0
+		isProgram := entry.Name() == filepath.Base(binary)
 		if (isLibrary || isProgram) && info.ModTime().After(newest) {
 			newest = info.ModTime()
 		}

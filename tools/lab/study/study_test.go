@@ -141,7 +141,11 @@ func TestTheTruthTellsTheFivePoliciesApart(t *testing.T) {
 
 func TestAnotherBuildStartsAfresh(t *testing.T) {
 	binary := filepath.Join(t.TempDir(), "shell")
-	s := study{Options: Options{Out: t.TempDir(), Sites: 3, Log: io.Discard}, policies: []studydb.Policy{{Browser: binary}}}
+	launcher := filepath.Join(t.TempDir(), "shell")
+	if err := os.WriteFile(launcher, []byte("#!/bin/sh\nexec helper '"+binary+"' \"$@\"\n"), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	s := study{Options: Options{Out: t.TempDir(), Sites: 3, Log: io.Discard}, policies: []studydb.Policy{{Browser: launcher}}}
 	for i, c := range []struct {
 		built     int64
 		databases int
