@@ -25,33 +25,58 @@ var (
 	exported = after(edited, "export @/export", "git reset -q --hard HEAD~1", "set export/g.cc g15; git15;",
 		"git commit -qa --amend --no-edit")
 	stopped = after(applied, "stop rebase "+clashingVersion)
+	decided = after(stopped, "rebase --ours a --ours b")
+	laid    = after(applied, "stop rebase --in-tree "+clashingVersion)
+	// between rebases the series in place, from one folder to another.
+	between = "rebase --patches @/fork/patches --out @/fork/patches --from @/old --to @/new"
 )
 
 var scenarios = map[string]scenario{
-	"first apply":     {[]string{"checkout"}, "apply"},
-	"apply carry":     {changed, "apply --edits=carry"},
-	"apply discard":   {changed, "apply --edits=discard"},
-	"apply upstream":  {after(applied, "revert", "set tree/f.cc f15; sync15;"), "apply --edits=upstream"},
-	"revert":          {applied, "revert"},
-	"revert carry":    {edited, "revert --edits=carry"},
-	"revert file":     {edited, "revert f.cc"},
-	"diff file":       {after(applied, "set tree/d/h.cc h15; mine15;"), "diff d/h.cc"},
-	"new":             {edited, "new z d/h.cc --after a -m Why"},
-	"first new":       {[]string{"checkout"}, "new z f.cc -m Why"},
-	"edit":            {changed, "edit b d/h.cc"},
-	"edit pop":        {edited, "edit --pop a"},
-	"refresh":         {after(edited, "set tree/f.cc f28; mine28;"), "refresh a"},
-	"refresh whole":   {after(applied, "put tree/o/more.h mine", "set tree/o/ours.h ours1 mine"), "refresh o/more.h o/ours.h"},
-	"refresh popped":  {popped, "refresh"},
-	"refresh offsets": {after(applied, "set fork/patches/a.patch -2,7 -3,7"), "refresh --offsets"},
-	"drop":            {edited, "drop b"},
-	"export":          {applied, "export @/export"},
-	"import":          {exported, "import @/export"},
-	"undo refresh":    {after(edited, "drop c", "refresh a"), "undo"},
-	"undo drop":       {after(edited, "refresh a", "drop b"), "undo"},
-	"pin":             {applied, "pin " + newVersion},
-	"undo pin":        {after(applied, "drop c", "pin "+newVersion), "undo"},
-	"init":            {nil, "init @/other"},
+	"first apply":      {[]string{"checkout"}, "apply"},
+	"apply carry":      {changed, "apply --edits=carry"},
+	"apply discard":    {changed, "apply --edits=discard"},
+	"apply upstream":   {after(applied, "revert", "set tree/f.cc f15; sync15;"), "apply --edits=upstream"},
+	"revert":           {applied, "revert"},
+	"revert carry":     {edited, "revert --edits=carry"},
+	"revert file":      {edited, "revert f.cc"},
+	"diff file":        {after(applied, "set tree/d/h.cc h15; mine15;"), "diff d/h.cc"},
+	"new":              {edited, "new z d/h.cc --after a -m Why"},
+	"first new":        {[]string{"checkout"}, "new z f.cc -m Why"},
+	"edit":             {changed, "edit b d/h.cc"},
+	"edit pop":         {edited, "edit --pop a"},
+	"refresh":          {after(edited, "set tree/f.cc f28; mine28;"), "refresh a"},
+	"refresh whole":    {after(applied, "put tree/o/more.h mine", "set tree/o/ours.h ours1 mine"), "refresh o/more.h o/ours.h"},
+	"refresh popped":   {popped, "refresh"},
+	"refresh offsets":  {after(applied, "set fork/patches/a.patch -2,7 -3,7"), "refresh --offsets"},
+	"drop":             {edited, "drop b"},
+	"export":           {applied, "export @/export"},
+	"import":           {exported, "import @/export"},
+	"undo refresh":     {after(edited, "drop c", "refresh a"), "undo"},
+	"undo drop":        {after(edited, "refresh a", "drop b"), "undo"},
+	"pin":              {applied, "pin " + newVersion},
+	"undo pin":         {after(applied, "drop c", "pin "+newVersion), "undo"},
+	"checkout":         {nil, "checkout"},
+	"flatten":          {applied, "flatten @/flat"},
+	"adopt fuzz":       {[]string{"checkout", "set fork/patches/a.patch f8; gone8;"}, "adopt-fuzz"},
+	"move":             {edited, "move b --first"},
+	"fold":             {edited, "fold b"},
+	"split":            {edited, "split b half g.cc -m Why"},
+	"rename":           {edited, "rename a z"},
+	"reword":           {edited, "reword a -m Because"},
+	"off":              {edited, "off a"},
+	"on":               {after(edited, "off a"), "on a"},
+	"rebase":           {applied, "rebase " + newVersion},
+	"rebase stops":     {applied, "rebase " + clashingVersion},
+	"rebase decides":   {stopped, "rebase --ours a"},
+	"rebase continues": {decided, "rebase --continue"},
+	"rebase skips":     {stopped, "rebase --skip"},
+	"rebase aborts":    {decided, "rebase --abort"},
+	"rebase lays":      {applied, "rebase --in-tree " + clashingVersion},
+	"rebase lifts":     {after(laid, "rebase --ours a --ours b"), "rebase --continue"},
+	"rebase unlays":    {laid, "rebase --abort"},
+	"rebase trees":     {[]string{"unpack old " + oldVersion, "unpack new " + newVersion}, between},
+	"undo rebase":      {after(applied, "drop c", "rebase "+newVersion), "undo"},
+	"init":             {nil, "init @/other"},
 }
 
 // isLasting leaves out the caches of archives, whose bytes depend on the order of a map.
@@ -84,7 +109,7 @@ func TestAKillThenARerunLeavesNoTrace(t *testing.T) {
 			want := clean.look(isLasting)
 			points := rand.New(rand.NewPCG(*seed, uint64(len(name)))).Perm(writes)
 			if !*exhaustive {
-				points = points[:min(2, writes)]
+				points = points[:1]
 			}
 			for _, n := range points {
 				w := p.world(t)
@@ -95,7 +120,7 @@ func TestAKillThenARerunLeavesNoTrace(t *testing.T) {
 				kills++
 				code, out := w.run(s.command)
 				if wrong := differences(w.look(isLasting), want); code != wantCode || wrong != "" {
-					t.Fatalf("killed at write %d of %d, the rerun ends with %d:\n%s\n%s", n+1, writes, code, out, wrong)
+					t.Errorf("killed at write %d of %d, the rerun ends with %d:\n%s\n%s", n+1, writes, code, out, wrong)
 				}
 			}
 		})

@@ -68,7 +68,8 @@ func (m *model) command() (string, bool) {
 		"refresh", "refresh "+m.patch(), "refresh "+m.file(), "refresh "+m.patch()+" "+m.file(),
 		"refresh "+m.patch()+" "+m.file(), "refresh --offsets", "edit "+m.file(), "edit --pop "+m.patch(),
 		fmt.Sprintf("new p%d %s -m Why --after %s", m.count, m.file(), m.patch()),
-		"export @/export", "import @/export",
+		"export @/export", "import @/export", "move "+m.patch()+" --first", "fold "+m.patch(),
+		fmt.Sprintf("rename %s r%d", m.patch(), m.count),
 	), false
 }
 

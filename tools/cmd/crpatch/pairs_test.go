@@ -19,11 +19,12 @@ var busy = []string{
 	"set tree/f.cc f15; mine15;", "set tree/g.cc g50; mine50;",
 }
 
-// rivals are the commands that write. Two name the series by its folder, as a script outside the project would.
+// rivals are the commands that write. One names the series by its folder, as a script outside the project would.
 var rivals = []string{
 	"apply --edits=discard", "revert --edits=carry", "new z d/h.cc -m Why", "edit --pop a", "refresh a f.cc",
 	"refresh b g.cc --patches @/fork/patches --tree @/work/trees/fork-official-" + oldVersion + "/src",
-	"drop b", "import @/export", "undo", "pin " + newVersion,
+	"drop b", "import @/export", "undo", "pin " + newVersion, "rebase --leave-edits " + newVersion,
+	"move b --first", "fold b", "split b half g.cc -m Why", "rename a z", "reword a -m Because", "off a",
 }
 
 // isWork accepts the project's files and the source files of its trees.

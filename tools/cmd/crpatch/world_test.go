@@ -193,7 +193,8 @@ func (w *world) kill(command string, n int) bool {
 }
 
 // do takes steps that have to succeed. Besides crpatch's commands, a step can be
-// "set FILE OLD NEW", "put FILE TEXT", "git ARGS..." or "stop COMMAND", which has to end in conflicts.
+// "set FILE OLD NEW", "put FILE TEXT", "unpack FOLDER VERSION", "git ARGS...",
+// or "stop COMMAND", which has to end in conflicts.
 func (w *world) do(steps ...string) {
 	w.Helper()
 	for _, step := range steps {
@@ -207,6 +208,9 @@ func (w *world) do(steps ...string) {
 			continue
 		case "put":
 			w.write(words[1], words[2]+"\n")
+			continue
+		case "unpack":
+			upstream(words[2]).Write(w, w.path(words[1]))
 			continue
 		case "git":
 			sourcetest.Git(w, w.path("export"), words[1:]...)

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -38,7 +40,7 @@ func (s *Stack) save(result *Result) error {
 	result.Changed = append(result.Changed, names(added)...)
 	s.nameWholeFiles(result, changes)
 	note := tree.Unfinished{
-		Command: s.journal.Command(), Series: seriesID(s.own), Patch: result.Patch, Focus: s.focus, Hold: s.hold,
+		Command: s.journal.Command(), Files: digests(changes), Patch: result.Patch, Focus: s.focus, Hold: s.hold,
 	}
 	if err := s.tree.SetUnfinished(note); err != nil {
 		return err
@@ -99,12 +101,36 @@ func seriesID(s *series.Series) string {
 	return fmt.Sprintf("%.16x", hash.Sum(nil))
 }
 
+// digests identifies each file's content. A file that is nil gets an empty digest.
+func digests(files map[string][]byte) map[string]string {
+	found := map[string]string{}
+	for name, data := range files {
+		found[name] = ""
+		if data != nil {
+			found[name] = fmt.Sprintf("%.16x", sha256.Sum256(data))
+		}
+	}
+	return found
+}
+
+// holds reports whether the series' folder has files with these digests.
+func (s *Stack) holds(want map[string]string) bool {
+	now := map[string][]byte{}
+	for name := range want {
+		now[name] = nil
+		if data, err := os.ReadFile(filepath.Join(s.own.Dir, filepath.FromSlash(name))); err == nil {
+			now[name] = data
+		}
+	}
+	return s.own.Dir != "" && maps.Equal(digests(now), want)
+}
+
 // Resume does the tree's part of a command that was killed after it had saved
 // the series. It returns a result if that was the very command that is now run.
 func (s *Stack) Resume() (*Result, error) {
 	note, untouched := s.tree.Unfinished()
 	s.noted = true
-	if note == nil || s.journal == nil || note.Series != seriesID(s.own) {
+	if note == nil || s.journal == nil || !s.holds(note.Files) {
 		return nil, nil
 	}
 	result := newResult()

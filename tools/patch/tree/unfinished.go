@@ -16,8 +16,8 @@ const unfinishedFile = "unfinished.json"
 type Unfinished struct {
 	Version int    `json:"version"`
 	Command string `json:"command"`
-	// Series identifies the series as it is once saved.
-	Series string `json:"series"`
+	// Files identifies the files of the series that the command changes, as they are once saved.
+	Files map[string]string `json:"files"`
 	// Patch is the patch that the command was about, and Focus the one that it puts in focus.
 	Patch string `json:"patch,omitempty"`
 	Focus string `json:"focus,omitempty"`
