@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 
 	"pagelength/tools/base/host"
@@ -27,7 +26,7 @@ func (p *Project) CheckedOut() (bool, error) {
 		return false, err
 	}
 	// Resuming a checkout resets files, so a patched tree must not pass for one.
-	if marker.Format == 0 || !marker.Done && source.Exists(filepath.Join(p.Tree(), tree.StateDir)) {
+	if marker.Format == 0 || !marker.Done && tree.HasState(p.Tree()) {
 		return false, fmt.Errorf("%s exists, but crpatch did not check it out; "+
 			"move it away, or build in it with CRPATCH_TREE=%[1]s", p.Tree())
 	}
@@ -89,10 +88,10 @@ func (p *Project) makeTree(ctx context.Context, log io.Writer) error {
 	if err := p.source.Checkout(ctx, log); err != nil {
 		return err
 	}
-	if err := p.config.Mark(p.source.Name(), true); err != nil {
+	if err := tree.Begin(p.Tree()); err != nil {
 		return err
 	}
-	return tree.Begin(p.Tree())
+	return p.config.Mark(p.source.Name(), true)
 }
 
 // SetUp readies the host and the patched tree for a build, and returns the

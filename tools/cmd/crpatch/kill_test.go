@@ -1,8 +1,12 @@
 package main
 
 import (
+	"fmt"
+	"maps"
 	"math/rand/v2"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -79,8 +83,27 @@ var scenarios = map[string]scenario{
 	"init":             {nil, "init @/other"},
 }
 
-// isLasting leaves out the caches of archives, whose bytes depend on the order of a map.
-func isLasting(name string) bool { return !strings.HasPrefix(name, "work/downloads") }
+var inHistory = regexp.MustCompile(`^work/history/@/(\d+)`)
+
+// endState is all that a world holds, but for two things. The caches of archives
+// depend on the order of a map. And of the history, only what can be undone
+// counts, since a rerun may keep one more copy of a rebase's own files.
+func (w *world) endState() map[string]string {
+	state := w.look(func(name string) bool { return !strings.HasPrefix(name, "work/downloads") })
+	changes := map[int]string{}
+	for name, text := range state {
+		if m := inHistory.FindStringSubmatch(name); m != nil {
+			delete(state, name)
+			if n, _ := strconv.Atoi(m[1]); name == m[0]+"/change.json" {
+				changes[n] = text
+			}
+		}
+	}
+	for i, n := range slices.Sorted(maps.Keys(changes)) {
+		state[fmt.Sprint("change ", i+1, " to undo")] = changes[n]
+	}
+	return state
+}
 
 // countWrites runs a command, and returns how often it wrote and its exit code.
 func (w *world) countWrites(command string) (writes, code int) {
@@ -106,7 +129,7 @@ func TestAKillThenARerunLeavesNoTrace(t *testing.T) {
 			clean := p.world(t)
 			clean.do(s.steps...)
 			writes, wantCode := clean.countWrites(s.command)
-			want := clean.look(isLasting)
+			want := clean.endState()
 			points := rand.New(rand.NewPCG(*seed, uint64(len(name)))).Perm(writes)
 			if !*exhaustive {
 				points = points[:1]
@@ -119,7 +142,7 @@ func TestAKillThenARerunLeavesNoTrace(t *testing.T) {
 				}
 				kills++
 				code, out := w.run(s.command)
-				if wrong := differences(w.look(isLasting), want); code != wantCode || wrong != "" {
+				if wrong := differences(w.endState(), want); code != wantCode || wrong != "" {
 					t.Errorf("killed at write %d of %d, the rerun ends with %d:\n%s\n%s", n+1, writes, code, out, wrong)
 				}
 			}

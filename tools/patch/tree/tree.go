@@ -88,6 +88,11 @@ func Open(root string) (*Tree, error) {
 	return t, nil
 }
 
+// HasState reports whether a command has patched the tree at root, or tracked a file in it.
+func HasState(root string) bool {
+	return slices.ContainsFunc(stateFiles, func(name string) bool { return exists(filepath.Join(root, StateDir, name)) })
+}
+
 // Close releases the lock.
 func (t *Tree) Close() error {
 	t.store.close()

@@ -119,15 +119,19 @@ func (m *memory) err() error { return errors.Join(m.faults...) }
 // learn stores how a skeleton's conflicts were resolved.
 func (m *memory) learn(patch, file string, skeleton, resolved []byte) error {
 	r := recollection{Version: formatVersion, Path: file, Patch: patch, Order: 1}
-	for _, known := range m.recall(file) {
-		r.Order = max(r.Order, known.Order+1)
-	}
 	var conflicts strings.Builder
 	for _, s := range merge.Learn(skeleton, resolved) {
 		r.Steps = append(r.Steps, step{text(s.Before), text(s.Old), text(s.After), text(s.New)})
 		conflicts.WriteString(s.Old)
 	}
-	return m.session.putJSON(path.Join(resolutionsDir, folderOf(file), digest([]byte(conflicts.String()))[:16]+".json"), r)
+	name := digest([]byte(conflicts.String()))[:16] + ".json"
+	for _, known := range m.recall(file) {
+		// A run that was killed may have kept this very resolution already.
+		if filepath.Base(known.name) != name {
+			r.Order = max(r.Order, known.Order+1)
+		}
+	}
+	return m.session.putJSON(path.Join(resolutionsDir, folderOf(file), name), r)
 }
 
 // forget drops this rebase's resolutions of one file of a patch.
