@@ -2,7 +2,6 @@ package tree
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -108,7 +107,7 @@ func (t *Tree) applyWithSteps(layers []Layer, opts Options) (*Result, error) {
 		return result, err
 	}
 	result.Steps, result.Saved = done, cmp.Or(result.Saved, first.Saved)
-	result.Discarded = append(first.Discarded, result.Discarded...)
+	result.Discarded = slices.Compact(slices.Sorted(slices.Values(append(first.Discarded, result.Discarded...))))
 	var written []string
 	if plan == nil {
 		written, err = t.steps.Resubstitute()
@@ -159,7 +158,7 @@ func (t *Tree) changeUpstream(pending *steps.Pending, layers []Layer, opts Optio
 		return nil, err
 	}
 	if failure != nil {
-		return result, errors.Join(failure, errors.New("only the steps have run, so that you can mend the patches on their files"))
+		return result, fmt.Errorf("%w\nOnly the steps have run, so that you can mend the patches on their files", failure)
 	}
 	return result, nil
 }
@@ -215,6 +214,9 @@ func (t *Tree) planRelease(pending *steps.Pending, opts Options, result *Result)
 			result.Blocked = append(result.Blocked, name)
 		default:
 			p.writes = append(p.writes, write{path: name, old: found, new: unpatched, discards: edited})
+			if edited {
+				result.Discarded = append(result.Discarded, name)
+			}
 		}
 	}
 	return p, nil
