@@ -44,21 +44,22 @@ func fields(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// dataKeys matches the objects whose keys are data, and so depend on the run.
-var dataKeys = regexp.MustCompile(`\.(cpu_seconds|toolchain|unreachable|errors)$`)
+// freeForm matches the objects whose keys are data, and the lists of remarks. Their content may change.
+var freeForm = regexp.MustCompile(`\.(cpu_seconds|toolchain|unreachable|errors|notes)$`)
 
 // listFields notes the path of each field, and a second time with its type unless it is null.
 func listFields(path string, value any, found map[string]bool) {
 	if path != "" {
 		found[path] = true
 	}
+	if freeForm.MatchString(path) {
+		return
+	}
 	switch value := value.(type) {
 	case nil:
 	case map[string]any:
 		for key, member := range value {
-			if !dataKeys.MatchString(path) {
-				listFields(path+"."+key, member, found)
-			}
+			listFields(path+"."+key, member, found)
 		}
 	case []any:
 		found[path+" list"] = true
