@@ -34,8 +34,10 @@ func defaultSource(h host.Info, hasTree bool) string {
 	switch {
 	case hasTree:
 		return existing.Name
-	case h.OS == "linux":
+	case h.OS == "linux" && h.Arch == "amd64":
 		return debian.Name
+	case h.OS == "linux":
+		return tarball.Official
 	}
 	return gclient.Name
 }

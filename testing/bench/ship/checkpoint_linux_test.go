@@ -27,7 +27,7 @@ func finishedSteps(t *testing.T, out string) map[string]string {
 }
 
 func TestCheckpoint(t *testing.T) {
-	fork, ctx, file := smallFork(t), t.Context(), filepath.Join(t.TempDir(), "build.checkpoint")
+	fork, ctx, file := smallFork(t, "quick"), t.Context(), filepath.Join(t.TempDir(), "build.checkpoint")
 	limit := must(time.ParseDuration(cmp.Or(os.Getenv("SHIP_LIMIT"), "1m")))(t)
 	first := freshWork(t, fork, t.TempDir())
 	must(build.Generate(ctx, first, build.Options{Log: t.Output()}))(t)

@@ -79,6 +79,9 @@ func (p *Plan) addCcache(store *url.URL, pool string, b Build) error {
 }
 
 func (p *Plan) addSccache(ctx context.Context, store *url.URL, b Build) error {
+	if err := checkSccacheHas(ctx, store.Scheme, b); err != nil {
+		return err
+	}
 	prefix := strings.Trim(store.Path, "/")
 	switch store.Scheme {
 	case "":
@@ -107,6 +110,27 @@ func (p *Plan) addSccache(ctx context.Context, store *url.URL, b Build) error {
 	server := crc32.ChecksumIEEE(fmt.Appendln(nil, store, b.Work, b.Toolchain.Root.Dir))
 	p.prefer("SCCACHE_SERVER_PORT", strconv.Itoa(20000+int(server%10000)))
 	return nil
+}
+
+// sccacheFeatures names what sccache must be built with for each kind of store.
+var sccacheFeatures = map[string]string{
+	"http": "WebDAV", "https": "WebDAV", "redis": "Redis", "rediss": "Redis", "s3": "S3", "gs": "GCS",
+}
+
+// checkSccacheHas refuses a store that the installed sccache lacks. Debian 12's has none but folders.
+func checkSccacheHas(ctx context.Context, scheme string, b Build) error {
+	feature := sccacheFeatures[scheme]
+	if feature == "" {
+		return nil
+	}
+	help, err := b.runner().Output(ctx, sccache, "--help")
+	if err != nil || strings.Contains(strings.Join(strings.Fields(help), " "), feature+": true") {
+		return err
+	}
+	if b.Toolchain.Root.Dir != "" {
+		return fmt.Errorf("the sccache of the build's Debian root has no %s; use ccache, or a folder as the store", feature)
+	}
+	return fmt.Errorf("the sccache on PATH was built without %s; install a release from its makers, or use ccache", feature)
 }
 
 // addSccacheRedis names the store as the installed sccache wants it. Version 0.8 deprecated the one

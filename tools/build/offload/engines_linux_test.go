@@ -28,6 +28,25 @@ func buildWith(t *testing.T, fork *toy.Fork, depth int, settings project.Offload
 	return p
 }
 
+func TestBatchesThroughIceccAndCcacheInRedis(t *testing.T) {
+	toy.Need(t, "ccache")
+	if !toy.Isolated(t) {
+		return
+	}
+	fork, worker := toy.New(t), toy.StartIcecc(t)
+	// Packing the compiler is most of this test's time.
+	t.Setenv("ICECC_ENV_COMPRESSION", "none")
+	settings := project.Offload{Cache: "ccache", Store: toy.StartRedis(t), Pool: "icecc", Jobs: 2}
+	buildWith(t, fork, 0, settings)
+	if worker.Compiled() < 3 {
+		t.Errorf("the worker did %d compiles, want at least two batches and a file that left one", worker.Compiled())
+	}
+	second := buildWith(t, fork, 2, settings)
+	if hits, calls := toy.CcacheHits(t, second.Work); hits == 0 || hits != calls {
+		t.Errorf("another machine had %d hits in %d calls", hits, calls)
+	}
+}
+
 func TestBatchesThroughDistccAndASharedCcache(t *testing.T) {
 	toy.Need(t, "ccache")
 	fork, alive, dead := toy.New(t), toy.StartWorker(t), toy.StartWorker(t)
@@ -65,6 +84,11 @@ func TestBatchesThroughSccache(t *testing.T) {
 	t.Setenv("SCCACHE_SERVER_PORT", toy.FreePort(t))
 	defer func() { _ = exec.Command("sccache", "--stop-server").Run() }()
 	settings := project.Offload{Cache: "sccache", Store: t.TempDir()}
+	// Debian's sccache has no store but a folder.
+	if strings.Contains(strings.Join(strings.Fields(toy.Run(t, "sccache", "--help")), " "), "Redis: true") {
+		settings.Store = toy.StartRedis(t)
+	}
+	t.Log("the store is", settings.Store)
 	buildWith(t, fork, 0, settings)
 	toy.Run(t, "sccache", "--stop-server")
 	buildWith(t, fork, 2, settings)

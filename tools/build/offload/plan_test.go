@@ -12,14 +12,21 @@ import (
 	"pagelength/tools/project"
 )
 
-// planFor plans with stand-ins for the programs, which a plan only looks for.
+// standIn answers the two questions that a plan asks of sccache, as versions 0.4 and 0.11 do.
+const standIn = `#!/bin/sh
+case $1 in
+  --version) echo "sccache ${VERSION:-0.4.0-pre.6}" ;;
+  --help) printf 'Enabled features:\n    S3:        true\n    Redis:     true\n    GCS:       false\n    WebDAV:    true\n' ;;
+esac`
+
+// planFor plans with stand-ins for the programs.
 func planFor(t *testing.T, settings string) (*Plan, error) {
 	if runtime.GOOS == "windows" {
 		t.Skip("skipped: the stand-ins are not Windows programs")
 	}
 	bin := t.TempDir()
 	for _, program := range []string{ccache, sccache, distcc, icecc} {
-		if err := os.WriteFile(filepath.Join(bin, program), []byte("#!/bin/sh\necho sccache ${VERSION:-0.4.0-pre.6}"), 0o755); err != nil {
+		if err := os.WriteFile(filepath.Join(bin, program), []byte(standIn), 0o755); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -82,6 +89,7 @@ func TestBadSettings(t *testing.T) {
 		`{"cache": "ccache", "store": "http://u:secret@h:x"}`: "valid URL",
 		`{"cache": "sccache", "workers": ["a"]}`:              "use ccache",
 		`{"cache": "ccache", "remote": {"address": "h:1"}}`:   "GN refuses",
+		`{"cache": "sccache", "store": "gs://b"}`:             "built without GCS",
 		`{"remote": {"address": "grpc://h:1"}}`:               "no scheme",
 		`{"remote": {"address": "h:1"}}`:                      "Chromium's own clang",
 	} {

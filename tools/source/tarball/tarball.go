@@ -56,7 +56,7 @@ func (s *Source) Suits(h host.Info) error {
 		return fmt.Errorf("the %s tarball builds only on Linux, and this host is %s; set CRPATCH_SOURCE=gclient", s.name, h)
 	case h.Arch != "amd64":
 		return fmt.Errorf("the compilers that Chromium publishes for Linux run only on amd64, "+
-			"and this host is %s; set CRPATCH_SOURCE=debian", h)
+			"and this host is %s; use an amd64 host, or name your own tree in CRPATCH_TREE", h)
 	}
 	return nil
 }
