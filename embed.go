@@ -5,7 +5,7 @@ package pagelength
 
 import "embed"
 
-// Starter has the pin, the settings and the page-length series.
+// Starter has the pin, the settings, the page-length series and the rules of its audit.
 //
-//go:embed chromium.version crpatch.json patches
+//go:embed chromium.version crpatch.json audit.json audit-known.txt patches
 var Starter embed.FS

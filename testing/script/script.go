@@ -8,6 +8,7 @@
 //	aged FILE...                check that files still have that date
 //	tarball DIR FILE [PIN KEY]  pack DIR as a publisher would, with FILE.hashes; set $SHA256,
 //	                            and add "KEY = $SHA256" to the file PIN
+//	serve DIR                   serve a folder on loopback, and set $WEB to its address
 //	toy                         write the fork and the two Chromiums of toy.txtar
 //	toy steps                   write the fork of steps.txtar; $SHA256 is its archive's
 package script
@@ -19,6 +20,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -36,7 +39,8 @@ func Params(dir string) testscript.Params {
 		Dir:   dir,
 		Setup: setUp,
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "replace": replace, "crlf": crlf, "age": age, "aged": aged, "tarball": tarball, "toy": toy,
+			"status": status, "replace": replace, "crlf": crlf, "age": age, "aged": aged,
+			"tarball": tarball, "serve": serve, "toy": toy,
 		},
 	}
 }
@@ -126,4 +130,10 @@ func tarball(ts *testscript.TestScript, _ bool, args []string) {
 		pinned := fmt.Appendf(nil, "%s%s = %s\n", ts.ReadFile(args[2]), args[3], digest)
 		ts.Check(os.WriteFile(ts.MkAbs(args[2]), pinned, 0o666))
 	}
+}
+
+func serve(ts *testscript.TestScript, _ bool, args []string) {
+	server := httptest.NewServer(http.FileServer(http.Dir(ts.MkAbs(args[0]))))
+	ts.Defer(server.Close)
+	ts.Setenv("WEB", server.URL)
 }

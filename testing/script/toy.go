@@ -32,6 +32,7 @@ func toy(ts *testscript.TestScript, _ bool, args []string) {
 	extract(ts, toyFiles)
 	tarball(ts, false, []string{"new", "mirror/chromium-156.0.8078.159-lite.tar.xz"})
 	tarball(ts, false, []string{"old", "mirror/chromium-150.0.7871.100-lite.tar.xz"})
+	ts.Setenv("PATH", ts.MkAbs("stand-ins")+string(filepath.ListSeparator)+ts.Getenv("PATH"))
 	ts.Setenv("CRPATCH_PROFILE", "toy")
 	ts.Setenv("SOURCE_DATE_EPOCH", "1700000000")
 }

@@ -3,18 +3,10 @@ package build
 import (
 	"context"
 	"fmt"
-	"io"
 	"strings"
 
 	"pagelength/tools/patch/tree"
-	"pagelength/tools/project"
 )
-
-// Layers returns all that a profile's tree gets, in order.
-func Layers(p *project.Project, profileName string) ([]tree.Layer, error) {
-	layers, err := p.LayersFor(context.Background(), profileName, io.Discard)
-	return layers.All(), err
-}
 
 func (b *builder) apply(ctx context.Context) error {
 	layers, err := b.project.LayersFor(ctx, b.profile.Name, b.Log)

@@ -116,8 +116,14 @@ func (p *Project) readList(name string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf(`%w; "steps" in %s names that file`, err, SettingsFile)
 	}
-	return text, nil
+	// A browser that silently lacks a step would pass for one that has it.
+	if strings.TrimSpace(text) == "" {
+		return "", fmt.Errorf(`%s is empty; fill it, or take it out of "steps" in %s`, absolute(p.Dir, name), SettingsFile)
+	}
+	return lineEnds.Replace(text), nil
 }
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 func (p *Project) readPaths(list string, folders bool) ([]string, error) {
 	text, err := p.readList(list)
