@@ -1,7 +1,9 @@
-// Command compile sets a finished quick build beside plain Ninja. It times a
+// Command compile sets a finished build in batches beside plain Ninja. It times a
 // random sample of the compiles in GN's own manifest, and estimates the whole
-// from that. It then compiles some batches afresh, to see whether the lessons
-// leave anything to fail. It changes nothing in the build folder.
+// from that. It compares what each of those sources calls, alone and in its
+// batch. It then compiles some batches afresh, to see whether the lessons leave
+// anything to fail. It changes nothing in the build folder. CRPATCH_PROFILE
+// chooses the build.
 //
 //	go run ./testing/bench/compile -compiles 100 -batches 10
 package main
@@ -13,6 +15,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 
 	"pagelength/testing/measure"
@@ -43,7 +46,7 @@ func run(compiles, batches int, seed uint64) (err error) {
 	if err != nil {
 		return err
 	}
-	built, err := build.Finished(p, "quick")
+	built, err := build.Finished(p, "")
 	if err != nil {
 		return err
 	}
@@ -68,7 +71,8 @@ func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand)
 	if err != nil {
 		return err
 	}
-	seconds, err := s.time(sample(all, count, random))
+	picked := sample(all, count, random)
+	seconds, err := s.time(picked)
 	if err != nil {
 		return err
 	}
@@ -76,7 +80,7 @@ func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand)
 	var ours, rest float64
 	for _, phase := range slices.Sorted(maps.Keys(built.CPU)) {
 		fmt.Printf("%-16s %7.1f min\n", phase, built.CPU[phase]/60)
-		if ours += built.CPU[phase]; phase != build.PhaseBatches && phase != build.PhaseAlone {
+		if ours += built.CPU[phase]; !slices.Contains([]string{build.PhaseBatches, build.PhaseAlone, build.PhaseHeaders}, phase) {
 			rest += built.CPU[phase]
 		}
 	}
@@ -86,7 +90,12 @@ func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand)
 		len(seconds), len(all), each, plain/hour, each.Margin*files/hour)
 	fmt.Printf("this build folder: %.2f CPU h, or 1/%.1f of that\n", ours/hour, plain/ours)
 	fmt.Printf("less the batches that failed: %.2f CPU h, or 1/%.1f\n", (ours-wasted)/hour, plain/(ours-wasted))
-	return nil
+	// The compiler's version is like 1:22.1.8-1.
+	major := regexp.MustCompile(`(\d+)\.`).FindStringSubmatch(built.Toolchain["clang"])
+	if built.Root.Dir == "" || major == nil {
+		return compareMeaning(s, picked, "llvm-objdump")
+	}
+	return compareMeaning(s, picked, "llvm-objdump-"+major[1])
 }
 
 func redoBatches(s *scratch, count int, random *rand.Rand) error {

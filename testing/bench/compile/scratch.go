@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"pagelength/tools/base/command"
+	"pagelength/tools/base/rootfs"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
 	"pagelength/tools/build/ninja"
@@ -22,6 +24,7 @@ import (
 type scratch struct {
 	dir, out string
 	targets  []string
+	root     rootfs.Root
 }
 
 func newScratch(built *build.Result) (*scratch, error) {
@@ -29,15 +32,17 @@ func newScratch(built *build.Result) (*scratch, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &scratch{dir: dir, out: built.Out}
+	s := &scratch{dir: dir, out: built.Out, root: built.Root}
 	for _, label := range built.Targets {
 		s.targets = append(s.targets, strings.TrimPrefix(label, "//"))
 	}
 	// The lessons are copied, since a batch that fails adds to them.
 	lessons, err := os.ReadFile(filepath.Join(s.out, "batch/lessons.txt"))
-	return s, errors.Join(err, s.link("gen"), s.link("batch/crpatch-batch"),
+	return s, errors.Join(err, s.link("gen"), s.link("batch/crpatch-batch"), s.link("batch/headers"),
 		os.WriteFile(filepath.Join(dir, "batch/lessons.txt"), lessons, 0o644))
 }
+
+func (s *scratch) runner(dir string) command.Runner { return command.Runner{Dir: dir, Root: s.root} }
 
 func (s *scratch) link(path string) error {
 	twin := filepath.Join(s.dir, path)
@@ -65,6 +70,7 @@ func (s *scratch) time(edges []*ninja.Edge) ([]float64, error) {
 		group.Go(func() error {
 			cmd := exec.Command("sh", "-c", e.Get("command"))
 			cmd.Dir = s.dir
+			s.root.Enter(cmd)
 			err := os.MkdirAll(filepath.Join(s.dir, filepath.Dir(e.Outs[0])), 0o755)
 			if stem, isBatch := strings.CutSuffix(e.Ins[0], ".json"); isBatch {
 				cmd.Env = append(os.Environ(), batch.Environment)
