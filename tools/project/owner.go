@@ -2,7 +2,6 @@ package project
 
 import (
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,7 +9,7 @@ import (
 	"path/filepath"
 
 	"pagelength/tools/base/host"
-	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
 	"pagelength/tools/source/pin"
@@ -42,23 +41,9 @@ func (p *Project) ownerFile() string {
 
 // owner returns the folder of the clone that last worked in the tree, or "" if none has.
 func (p *Project) owner() (string, error) {
-	data, err := os.ReadFile(p.ownerFile())
-	if errors.Is(err, fs.ErrNotExist) {
-		return "", nil
-	}
-	if err != nil {
-		return "", err
-	}
 	var record owner
-	err = json.Unmarshal(data, &record)
-	if record.Format > ownerFormat {
-		return "", fmt.Errorf("%s has format %d, newer than this crpatch reads (%d); upgrade crpatch",
-			p.ownerFile(), record.Format, ownerFormat)
-	}
-	if err != nil {
-		return "", fmt.Errorf("%s is damaged: %w; 'crpatch checkout --take' writes it again", p.ownerFile(), err)
-	}
-	return record.Project, nil
+	_, err := stored.Read(p.ownerFile(), ownerFormat, &record, "'crpatch checkout --take' writes it again")
+	return record.Project, err
 }
 
 // CheckOwner returns an error if the tree belongs to another clone that still exists.
@@ -112,9 +97,5 @@ func (p *Project) claim() error {
 }
 
 func (p *Project) saveOwner() error {
-	data, err := json.MarshalIndent(owner{Format: ownerFormat, Project: p.Dir}, "", "  ")
-	if err != nil {
-		return err
-	}
-	return host.ExplainFull(safefile.Write(p.ownerFile(), append(data, '\n')))
+	return host.ExplainFull(stored.Write(p.ownerFile(), owner{Format: ownerFormat, Project: p.Dir}))
 }

@@ -29,6 +29,11 @@ type Program struct {
 	printed        bool
 }
 
+// failure is the result of a command that fails before it has another.
+type failure struct {
+	Error string `json:"error"`
+}
+
 // UntilSignal returns a context that the first signal ends. A second one kills.
 func UntilSignal() context.Context {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -38,7 +43,8 @@ func UntilSignal() context.Context {
 
 // Print writes a command's result: as one object under --json, else by text.
 func (p *Program) Print(result any, text func(io.Writer)) error {
-	if p.printed = true; !p.JSON {
+	p.printed = true
+	if !p.JSON {
 		text(p.Stdout)
 		return nil
 	}
@@ -67,8 +73,10 @@ func (p *Program) Execute(ctx context.Context, root *cobra.Command, args []strin
 	}
 	fmt.Fprintf(p.Stderr, "%s: %v\n", root.Name(), err)
 	// A bad flag stops the parser before it reaches --json.
-	if p.JSON = p.JSON || slices.Contains(args, "--json"); p.JSON && !p.printed {
-		_ = p.Print(map[string]string{"error": err.Error()}, nil)
+	p.JSON = p.JSON || slices.Contains(args, "--json")
+	if p.JSON && !p.printed {
+		// The error is on standard error already, so one in printing it again adds nothing.
+		_ = p.Print(failure{Error: err.Error()}, nil)
 	}
 	return exit.Code(err)
 }

@@ -22,7 +22,7 @@ func cut[T any](items []T, s span) []T { return items[s.lo:s.hi] }
 // first, how ties break, and when the search gives up on the shortest script.
 func markChanges(before, after *side, kinds int) {
 	a, b := before.ids, after.ids
-	head, tail := commonEnds(a, b)
+	head, tail := CommonEnds(a, b)
 	x := shortlist(a, span{head, len(a) - tail}, tally(b, kinds), before.changed)
 	y := shortlist(b, span{head, len(b) - tail}, tally(a, kinds), after.changed)
 
@@ -35,8 +35,8 @@ func markChanges(before, after *side, kinds int) {
 	s.compare(span{0, len(x.ids)}, span{0, len(y.ids)}, false)
 }
 
-// commonEnds counts the items that a and b share at the start and at the end.
-func commonEnds(a, b []int32) (head, tail int) {
+// CommonEnds counts the items that a and b share at the start and at the end.
+func CommonEnds[T comparable](a, b []T) (head, tail int) {
 	n := min(len(a), len(b))
 	for head < n && a[head] == b[head] {
 		head++
@@ -120,7 +120,7 @@ type search struct {
 }
 
 func (s *search) compare(xs, ys span, exact bool) {
-	head, tail := commonEnds(cut(s.x.ids, xs), cut(s.y.ids, ys))
+	head, tail := CommonEnds(cut(s.x.ids, xs), cut(s.y.ids, ys))
 	xs, ys = span{xs.lo + head, xs.hi - tail}, span{ys.lo + head, ys.hi - tail}
 	if xs.empty() || ys.empty() {
 		s.x.drop(xs)

@@ -1,15 +1,12 @@
 package steps
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 )
 
 const recordFormat = 1
@@ -82,35 +79,20 @@ func (s *State) folder(name string) folder { return folder(s.own.path(name)) }
 
 func (s *State) readRecord() error {
 	file := s.own.path(recordFile)
-	data, err := os.ReadFile(file)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
+	_, err := stored.Read(file, recordFormat, &s.record, "remove that one file and run 'crpatch apply'")
 	if err != nil {
 		return err
-	}
-	err = json.Unmarshal(data, &s.record)
-	if s.record.Format > recordFormat {
-		return fmt.Errorf("%s has format %d, newer than this crpatch reads (%d); upgrade crpatch",
-			file, s.record.Format, recordFormat)
-	}
-	if err != nil {
-		return fmt.Errorf("%s is damaged: %w; remove that one file and run 'crpatch apply'", file, err)
 	}
 	s.rules, err = ParseRules(file, s.record.Rules)
 	return err
 }
 
 func (s *State) saveRecord() error {
-	s.record.Format = recordFormat
-	data, err := json.Marshal(s.record)
-	if err != nil {
-		return err
-	}
 	if _, err := safefile.MakeFolder(string(s.own)); err != nil {
 		return err
 	}
-	return safefile.Write(s.own.path(recordFile), data)
+	s.record.Format = recordFormat
+	return stored.Write(s.own.path(recordFile), s.record)
 }
 
 // tidy removes what a killed run was writing, and the whole state once no step is left.
