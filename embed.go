@@ -5,7 +5,8 @@ package pagelength
 
 import "embed"
 
-// Starter has the pin, the settings, the page-length series and the rules of its audit.
+// Starter has the pin, the settings, the rules of the audit, and the page-length series with
+// its patches for single sources.
 //
-//go:embed chromium.version crpatch.json audit.json audit-known.txt patches
+//go:embed chromium.version crpatch.json audit.json audit-known.txt patches sources
 var Starter embed.FS
