@@ -5,13 +5,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
 	"pagelength/tools/base/lock"
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
@@ -114,20 +114,9 @@ func open(c Config) (*bisection, error) {
 }
 
 func (b *bisection) load() error {
-	name := b.file("bisect.json")
-	data, err := os.ReadFile(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	}
-	if err != nil {
+	found, err := stored.Read(b.file("bisect.json"), stateVersion, &b.state, "delete it, and run 'crpatch apply'")
+	if !found || err != nil {
 		return err
-	}
-	err = json.Unmarshal(data, &b.state)
-	if b.state.Version > stateVersion {
-		return fmt.Errorf("%s was left by a newer crpatch; finish the bisect with that one", name)
-	}
-	if err != nil {
-		return fmt.Errorf("%s is damaged: %w; delete it, and run 'crpatch apply'", name, err)
 	}
 	return b.withTree(func(t *tree.Tree) error {
 		now, err := b.laidIn(t)
