@@ -108,7 +108,7 @@ func (r *Report) notes() []string {
 		if p.Note != "" {
 			notes = append(notes, p.Name+": "+p.Note)
 		}
-		if p.Status == Absorbed {
+		if p.Status == Absorbed && p.Note == "" {
 			notes = append(notes, p.Name+": upstream has all of it, so it leaves the series")
 		}
 		for _, f := range p.Files {
