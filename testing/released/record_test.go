@@ -76,7 +76,8 @@ func stored(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(err)
 	if *record != "" {
 		// The POSIX format keeps times to the nanosecond, as Ninja needs them.
-		ts.Check(ts.Exec("tar", append([]string{"--format=posix", "--owner=0", "--group=0", "-czf", archive}, args[1:]...)...))
+		pack := []string{"--format=posix", "--owner=0", "--group=0", "-czf", archive}
+		ts.Check(ts.Exec("tar", append(pack, args[1:]...)...))
 	}
 	for _, name := range args[1:] {
 		ts.Check(os.RemoveAll(ts.MkAbs(name)))
@@ -91,7 +92,8 @@ var (
 
 // describe lists a command, its flags and its subcommands, as its help shows them.
 func describe(t *testing.T, words ...string) []string {
-	output, err := exec.Command(filepath.Join(programs, words[0]), slices.Concat(words[1:], []string{"--help"})...).Output()
+	args := slices.Concat(words[1:], []string{"--help"})
+	output, err := exec.Command(filepath.Join(programs, words[0]), args...).Output()
 	if err != nil {
 		t.Fatalf("%s --help: %v", words, err)
 	}

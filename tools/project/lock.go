@@ -41,8 +41,8 @@ func (p *Project) lockTree() (unlock func(), err error) {
 		l.release, err = lock.Try(filepath.Join(p.Home(), "lock"))
 	}
 	if errors.Is(err, lock.ErrBusy) {
-		return nil, fmt.Errorf("another run is using %s; wait for it or stop it, or give this one its own --work folder",
-			p.Tree())
+		return nil, fmt.Errorf("another run is using %s; wait for it or stop it, "+
+			"or give this one its own --work folder", p.Tree())
 	}
 	if err != nil {
 		return nil, host.ExplainFull(fmt.Errorf("lock the tree: %w", err))

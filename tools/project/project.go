@@ -91,8 +91,8 @@ func find(start string) (string, *pin.Pin, error) {
 			return dir, pinned, err
 		}
 		if filepath.Dir(dir) == dir {
-			return "", nil, fmt.Errorf("%s is not a project: it has no %s; start one with 'crpatch init', or name one with -C",
-				start, pin.FileName)
+			return "", nil, fmt.Errorf("%s is not a project: it has no %s; "+
+				"start one with 'crpatch init', or name one with -C", start, pin.FileName)
 		}
 	}
 }

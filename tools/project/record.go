@@ -61,8 +61,8 @@ func (p *Project) Record(ctx context.Context, opts RecordOptions, log io.Writer)
 		fmt.Fprintf(log, "the old pin is in %s, and 'crpatch undo' brings it back\n", saved.Copies)
 	}
 	if pinned.Version != from {
-		fmt.Fprintf(log, "the pin moves from %s to %s and the patches do not; 'crpatch check' tells whether they apply\n",
-			from, pinned.Version)
+		fmt.Fprintf(log, "the pin moves from %s to %s and the patches do not; "+
+			"'crpatch check' tells whether they apply\n", from, pinned.Version)
 	}
 	return pinned, entries, nil
 }
@@ -83,8 +83,8 @@ func (p *Project) resolve(
 	name := q.source.Name()
 	fork, isFork := q.source.(source.Fork)
 	if opts.Tag != "" && !isFork {
-		return nil, nil, fmt.Errorf("the %s source has no tags of its own; give a Chromium version, or pass --source brave",
-			name)
+		return nil, nil, fmt.Errorf("the %s source has no tags of its own; "+
+			"give a Chromium version, or pass --source brave", name)
 	}
 	known := pinned.Digests(name)
 	if opts.Tag != "" && opts.Tag != pinned.Get(name+".tag") {
@@ -111,7 +111,8 @@ func (p *Project) resolve(
 			return nil, nil, err
 		}
 		if opts.Version != "" && opts.Version != version {
-			return nil, nil, fmt.Errorf("that tag builds on Chromium %s, not %s; leave the version out", version, opts.Version)
+			return nil, nil, fmt.Errorf("that tag builds on Chromium %s, not %s; leave the version out",
+				version, opts.Version)
 		}
 		if version != pinned.Version {
 			pinned = &pin.Pin{Version: version}

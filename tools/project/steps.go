@@ -118,7 +118,8 @@ func (p *Project) readList(name string) (string, error) {
 	}
 	// A browser that silently lacks a step would pass for one that has it.
 	if strings.TrimSpace(text) == "" {
-		return "", fmt.Errorf(`%s is empty; fill it, or take it out of "steps" in %s`, absolute(p.Dir, name), SettingsFile)
+		return "", fmt.Errorf(`%s is empty; fill it, or take it out of "steps" in %s`,
+			absolute(p.Dir, name), SettingsFile)
 	}
 	return lineEnds.Replace(text), nil
 }

@@ -71,7 +71,8 @@ func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error)
 		opts.Targets = p.Settings.Tests
 	}
 	if len(opts.Targets) == 0 && !withGo {
-		return nil, fmt.Errorf(`no tests are named; give a GN label, or list some as "tests" in %s`, project.SettingsFile)
+		return nil, fmt.Errorf(`no tests are named; give a GN label, or list some as "tests" in %s`,
+			project.SettingsFile)
 	}
 	var failures error
 	if len(opts.Targets) > 0 {
@@ -126,7 +127,8 @@ func goTests(ctx context.Context, p *project.Project, log io.Writer, env ...stri
 	run := command.Runner{Dir: p.Dir, Env: env}
 	// "go tool -n" fails unless the module lists the tool. Only gotestsum writes JUnit XML.
 	if _, err := run.Output(ctx, "go", "tool", "-n", "gotestsum"); err == nil {
-		args = append([]string{"tool", "gotestsum", "--junitfile", filepath.Join(resultsDir(p), "go.xml"), "--"}, args...)
+		report := filepath.Join(resultsDir(p), "go.xml")
+		args = append([]string{"tool", "gotestsum", "--junitfile", report, "--"}, args...)
 	} else {
 		args = append([]string{"test"}, args...)
 	}

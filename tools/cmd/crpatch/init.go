@@ -59,5 +59,5 @@ func startingFiles(version string) (files starter.Files, next string, err error)
 		return files, "There, 'crpatch pin' records the source's digests, and 'crpatch check' tries your patches.", err
 	}
 	files, err = starter.Copy(pagelength.Starter)
-	return files, "There, 'crpatch check' tries the series in a few minutes, and 'crpatch build' makes the browser.", err
+	return files, "There, 'crpatch check' tries the series, and 'crpatch build' makes the browser.", err
 }

@@ -19,7 +19,8 @@ import (
 )
 
 var upstream = sourcetest.Files{
-	"patched.cc": "a.com\nold\n", "plain.cc": "a.com\n", "blob": "binary", "test/data": "data", "lib/readme": "upstream's",
+	"patched.cc": "a.com\nold\n", "plain.cc": "a.com\n", "blob": "binary",
+	"test/data": "data", "lib/readme": "upstream's",
 }
 
 const patch = "--- a/patched.cc\n+++ b/patched.cc\n@@ -1,2 +1,2 @@\n a.com\n-old\n+new\n" +
@@ -35,7 +36,10 @@ func release(t *testing.T, number string) []tree.Layer {
 		Prune:  []string{"blob", "test/"},
 		Unpack: []steps.Archive{{ID: number, Into: "lib", Open: func() (fs.FS, error) { return archive, nil }}},
 		// This rule matches its own output, so a file that got it twice would show.
-		Substitute: steps.Substitution{Paths: []string{"lib/readme", "patched.cc", "plain.cc"}, Rules: `a\.com#a.com.` + number},
+		Substitute: steps.Substitution{
+			Paths: []string{"lib/readme", "patched.cc", "plain.cc"},
+			Rules: `a\.com#a.com.` + number,
+		},
 	}
 	text := strings.Replace(patch, "@@ -1 +1 @@\n-off\n+on\n", "@@ -1,2 +1,2 @@\n-off\n+on\n "+number+"\n", 1)
 	patches, err := series.LoadFS(fstest.MapFS{"a.patch": {Data: []byte(text)}})

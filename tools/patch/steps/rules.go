@@ -59,7 +59,8 @@ func parseRule(line string) (rule, error) {
 	if strings.TrimSpace(replacement) != replacement || strings.TrimSpace(pattern) != pattern {
 		return rule{}, errors.New(`the pattern or the replacement starts or ends with a space; remove it`)
 	}
-	compiled, err := regexp2.Compile(string(runesOf([]byte(pattern))), regexp2.RE2, regexp2.OptionMaintainCaptureOrder())
+	bytewise := string(runesOf([]byte(pattern)))
+	compiled, err := regexp2.Compile(bytewise, regexp2.RE2, regexp2.OptionMaintainCaptureOrder())
 	if err != nil {
 		return rule{}, err
 	}
@@ -91,7 +92,8 @@ func parseReplacement(pattern *regexp2.Regexp, text string) ([]part, error) {
 			group = pattern.GroupNumberFromName(name)
 		}
 		if name == "" || !slices.Contains(pattern.GetGroupNumbers(), group) {
-			return nil, fmt.Errorf(`the replacement's %s is no group of the pattern; write \g<1> for one, or \\`, found[0])
+			return nil, fmt.Errorf(`the replacement's %s is no group of the pattern; write \g<1> for one, or \\`,
+				found[0])
 		}
 		parts = append(parts, part{[]byte(before), group})
 	}

@@ -158,7 +158,8 @@ func (t *Tree) changeUpstream(pending *steps.Pending, layers []Layer, opts Optio
 		return nil, err
 	}
 	if failure != nil {
-		return result, fmt.Errorf("%w\nOnly the steps have run, so that you can mend the patches on their files", failure)
+		return result, fmt.Errorf("%w\nOnly the steps have run, so that you can mend the patches on their files",
+			failure)
 	}
 	return result, nil
 }

@@ -67,7 +67,8 @@ func Write(dir string, files Files) ([]string, error) {
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		data := files[name]
 		if name == project.SettingsFile {
-			data = nameSetting.ReplaceAllLiteral(data, fmt.Appendf(nil, `"name": %q`, project.SafeName(filepath.Base(dir))))
+			named := fmt.Appendf(nil, `"name": %q`, project.SafeName(filepath.Base(dir)))
+			data = nameSetting.ReplaceAllLiteral(data, named)
 		}
 		path := filepath.Join(dir, name)
 		present, err := os.ReadFile(path)
@@ -79,8 +80,9 @@ func Write(dir string, files Files) ([]string, error) {
 		}
 	}
 	if len(clashes) > 0 {
-		return nil, fmt.Errorf("%s already has its own %s, so nothing was written; start the project in an empty folder, "+
-			"or keep your own patches with --chromium VERSION", dir, strings.Join(clashes, ", "))
+		return nil, fmt.Errorf("%s already has its own %s, so nothing was written; "+
+			"start the project in an empty folder, or keep your own patches with --chromium VERSION",
+			dir, strings.Join(clashes, ", "))
 	}
 	if _, err := j.CommitForGood(writes); err != nil {
 		return nil, err
