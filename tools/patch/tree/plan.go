@@ -116,7 +116,7 @@ func (p *plan) decide(
 ) (want version, keepsEdit bool, err error) {
 	if f.unknown != nil {
 		p.block(f)
-		return want, false, nil
+		return want, false, nil //nolint:nilerr // The plan reports all blocked files together.
 	}
 	target, want := f.target, f.want
 	if want == f.found {

@@ -182,7 +182,28 @@ func (t *Tree) settle() error {
 			r.Was = nil
 		case *r.Was:
 			r.Applied, r.Was = *r.Was, nil
+		default:
+			if t.isPartlyPatched(path, f.blob) {
+				r.Applied, r.Was = versionOf(f.blob), nil
+			}
 		}
 	}
 	return nil
+}
+
+// isPartlyPatched reports whether a file is what the first few of the remembered
+// patches make of it, as it is when a refresh has saved a popped patch.
+func (t *Tree) isPartlyPatched(path string, now *diff.Blob) bool {
+	// Whatever cannot be read here is reported by the run that needs it.
+	layers, _ := t.Layers()
+	steps, _ := parse(layers)
+	pristine, _ := t.original(path, t.state.Files[path])
+	files := map[string]*diff.Blob{path: pristine}
+	for _, s := range steps {
+		s.patch.Apply(files).Commit(files)
+		if files[path].Equal(now) {
+			return true
+		}
+	}
+	return false
 }

@@ -297,3 +297,24 @@ func TestRetimeKeepsWhatIsEditedAndWhatIsNot(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+// TestAKilledRunOfTheFirstReleaseIsFinished takes the tree that it left when a
+// refresh was killed while it put the later patches back on.
+func TestAKilledRunOfTheFirstReleaseIsFinished(t *testing.T) {
+	root, s := lay(t, files{"a": "a\n"}), &series.Series{}
+	for _, hunk := range []string{"-a\n+b\n", "-b\n+c\n"} {
+		data := []byte("--- a/a\n+++ b/a\n@@ -1 +1 @@\n" + hunk)
+		s.Entries = append(s.Entries, &series.Entry{Name: hunk[1:2], Data: data, Placement: diff.Placement{Strip: 1}})
+	}
+	layers := []Layer{{Name: "patches", Series: s}}
+	_, err := Apply(root, layers, Options{})
+	check(t, err)
+	check(t, with(root, func(tree *Tree) error {
+		tree.state.Files["a"].Was = &version{ID: idOf([]byte("before the edit\n")), Mode: diff.Regular}
+		return os.WriteFile(tree.own(stateFiles[0]), tree.state.encode(), 0o666)
+	}))
+	check(t, os.WriteFile(filepath.Join(root, "a"), []byte("b\n"), 0o666))
+	_, err = Apply(root, layers, Options{})
+	check(t, err)
+	expect(t, root, files{"a": "c\n"})
+}
