@@ -51,6 +51,9 @@ func LoadKnown(file string) (Known, error) {
 			known[line]++
 		}
 	}
+	if !sawVersion {
+		return nil, fmt.Errorf("%s has no line %q; restore the file, or delete it to start again", file, knownVersion)
+	}
 	return known, nil
 }
 
