@@ -1,12 +1,10 @@
 package build
 
 import (
-	"encoding/json"
 	"maps"
-	"os"
 	"path/filepath"
 
-	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 )
 
 const cpuFile = "crpatch-cpu.json"
@@ -21,22 +19,14 @@ type storedCPU struct {
 
 // loadCPU starts from nothing if the file is damaged: it only holds statistics.
 func loadCPU(out string) CPU {
-	var stored storedCPU
+	var kept storedCPU
 	cpu := CPU{}
-	if data, err := os.ReadFile(filepath.Join(out, cpuFile)); err == nil && json.Unmarshal(data, &stored) == nil {
-		maps.Copy(cpu, stored.Seconds)
+	if _, err := stored.Read(filepath.Join(out, cpuFile), 1, &kept, ""); err == nil {
+		maps.Copy(cpu, kept.Seconds)
 	}
 	return cpu
 }
 
 func (c CPU) save(out string) error {
-	return writeJSON(filepath.Join(out, cpuFile), storedCPU{1, c})
-}
-
-func writeJSON(path string, value any) error {
-	data, err := json.MarshalIndent(value, "", "  ")
-	if err != nil {
-		return err
-	}
-	return safefile.Write(path, append(data, '\n'))
+	return stored.Write(filepath.Join(out, cpuFile), storedCPU{1, c})
 }

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"time"
 
+	"pagelength/tools/base/stored"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
 )
@@ -69,7 +70,7 @@ func recipe(ctx context.Context, p *project.Project, chosen *profile.Profile) (s
 // finish records that the browser is up to date.
 func (b *builder) finish(ctx context.Context) error {
 	state := finished{Version: 1, Toolchain: b.result.Toolchain, Recipe: b.recipe}
-	if err := writeJSON(finishedPath(b.result.Out), state); err != nil {
+	if err := stored.Write(finishedPath(b.result.Out), state); err != nil {
 		return err
 	}
 	return b.result.setBrowser(ctx, b.project, b.profile)

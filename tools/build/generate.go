@@ -15,6 +15,7 @@ import (
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 	"pagelength/tools/source"
 )
 
@@ -72,7 +73,7 @@ func (b *builder) generate(ctx context.Context) error {
 		state.Extras, b.generated = extras, slices.Concat(main, extras)
 		err = b.derive(&state, main)
 	}
-	if saveErr := writeJSON(path, state); err == nil {
+	if saveErr := stored.Write(path, state); err == nil {
 		err = saveErr
 	}
 	return err

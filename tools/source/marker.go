@@ -1,16 +1,12 @@
 package source
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
-	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 	"pagelength/tools/patch/tree"
 )
 
@@ -46,7 +42,8 @@ func (c Config) Mark(source string, done bool) error {
 			return err
 		}
 	}
-	return writeMarker(filepath.Join(c.Home, checkoutFile), Marker{markerFormat, source, c.Pin.Version, c.Pin.Digests(source), done})
+	marker := Marker{markerFormat, source, c.Pin.Version, c.Pin.Digests(source), done}
+	return stored.Write(filepath.Join(c.Home, checkoutFile), marker)
 }
 
 // Once runs a step of the tree's set-up, unless an earlier run finished it.
@@ -64,7 +61,7 @@ func (c Config) Once(step string, run func() error) error {
 		return err
 	}
 	marker.Steps = append(marker.Steps, step)
-	return writeMarker(path, marker)
+	return stored.Write(path, marker)
 }
 
 // SetUpAt returns when the last step of the set-up finished, or the zero time.
@@ -77,26 +74,6 @@ func (c Config) SetUpAt() time.Time {
 }
 
 func readMarker(path string, marker any) error {
-	data, err := os.ReadFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	var head struct{ Format int }
-	if json.Unmarshal(data, &head) == nil && head.Format > markerFormat {
-		return fmt.Errorf("%s has format %d, newer than this crpatch reads (%d); upgrade crpatch", path, head.Format, markerFormat)
-	}
-	if err := json.Unmarshal(data, marker); err != nil {
-		return fmt.Errorf("%s is damaged: %w; save your edits to the tree, then remove %s", path, err, filepath.Dir(path))
-	}
-	return nil
-}
-
-func writeMarker(path string, marker any) error {
-	data, err := json.MarshalIndent(marker, "", "  ")
-	if err != nil {
-		return err
-	}
-	return safefile.Write(path, append(data, '\n'))
+	_, err := stored.Read(path, markerFormat, marker, "save your edits to the tree, then remove "+filepath.Dir(path))
+	return err
 }

@@ -22,7 +22,6 @@ import (
 	"strconv"
 	"strings"
 
-	"pagelength/tools/base/safefile"
 	"pagelength/tools/base/textfile"
 )
 
@@ -222,9 +221,4 @@ func (p *Pin) Bytes() []byte {
 		text = append(text, strings.TrimSpace(entry+" "+l.comment)+"\n"...)
 	}
 	return text
-}
-
-// Save writes the pin of the project in dir.
-func (p *Pin) Save(dir string) error {
-	return safefile.Write(filepath.Join(dir, FileName), p.Bytes())
 }

@@ -69,7 +69,7 @@ func TestSetKeepsCommentsAndOrder(t *testing.T) {
 	sourcetest.Must(t, err)
 	sourcetest.Must(t, p.Set(map[string]string{"debian.revision": "2", "brave.tag": "v1"}))
 	dir := t.TempDir()
-	sourcetest.Must(t, p.Save(dir))
+	sourcetest.Files{"chromium.version": string(p.Bytes())}.Write(t, dir)
 	sourcetest.Holds(t, dir+"/"+FileName, strings.Replace(formatOne, "1~deb12u1", "2", 1)+"brave.tag = v1\n")
 }
 
