@@ -32,8 +32,12 @@ func (b *builder) apply(ctx context.Context) error {
 		fmt.Fprintln(b.Log, summary)
 	}
 	if len(result.Edited) > 0 {
-		fmt.Fprintf(b.Log, "Building with your edits to %s; 'crpatch refresh' saves them in a patch\n",
-			strings.Join(result.Edited, ", "))
+		saver := "crpatch refresh"
+		if b.project.IsLaid() {
+			saver = "crpatch rebase --continue"
+		}
+		fmt.Fprintf(b.Log, "Building with your edits to %s; '%s' saves them in a patch\n",
+			strings.Join(result.Edited, ", "), saver)
 	}
 	return nil
 }

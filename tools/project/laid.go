@@ -15,6 +15,9 @@ func (p *Project) AsLaid() *Project {
 	return &q
 }
 
+// IsLaid reports whether the project comes from [Project.AsLaid].
+func (p *Project) IsLaid() bool { return p.laid }
+
 func (p *Project) laidLayers() (Layers, error) {
 	t, err := tree.Open(p.Tree())
 	if err != nil {
