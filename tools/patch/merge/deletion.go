@@ -3,6 +3,8 @@ package merge
 import (
 	"slices"
 	"strings"
+
+	"pagelength/tools/patch/diff"
 )
 
 const editedInside doubt = "upstream edited the lines that we delete"
@@ -15,8 +17,8 @@ func (x *rules) discards(k knot) bool {
 		return true
 	}
 	// What we keep at both ends must be what upstream keeps, too.
-	head, tail := commonEnds(keys(base), keys(ours))
-	upHead, upTail := commonEnds(keys(base), keys(up))
+	head, tail := diff.CommonEnds(keys(base), keys(ours))
+	upHead, upTail := diff.CommonEnds(keys(base), keys(up))
 	head, tail = min(head, upHead), min(tail, upTail)
 	stub, old := ours[head:len(ours)-tail], base[head:len(base)-tail]
 	isConstant := !slices.ContainsFunc(stub, func(t token) bool {

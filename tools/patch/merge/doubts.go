@@ -3,6 +3,8 @@ package merge
 import (
 	"cmp"
 	"slices"
+
+	"pagelength/tools/patch/diff"
 )
 
 // The checks in this file stand between "the edits do not overlap" and "the
@@ -224,7 +226,7 @@ func isVariant(a, b []string) bool {
 		return false
 	}
 	short, long := parts(a[0]), parts(b[0])
-	head, tail := commonEnds(short, long)
+	head, tail := diff.CommonEnds(short, long)
 	return len(short) >= 2 && head+tail == len(short)
 }
 

@@ -31,18 +31,6 @@ func diffStrings(a, b []string) []edit {
 	return edits
 }
 
-// commonEnds counts the items that a and b share at the start and at the end.
-func commonEnds(a, b []string) (head, tail int) {
-	n := min(len(a), len(b))
-	for head < n && a[head] == b[head] {
-		head++
-	}
-	for tail < n-head && a[len(a)-1-tail] == b[len(b)-1-tail] {
-		tail++
-	}
-	return head, tail
-}
-
 // compare orders spans by their start, and then by their end.
 func (s span) compare(t span) int { return cmp.Or(s.lo-t.lo, s.hi-t.hi) }
 
