@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -75,16 +76,20 @@ func FreePort(t *testing.T) string {
 }
 
 // StartWorker starts a distcc worker that ends with the test. The words in enter, if there are
-// any, are a command that runs it in another system.
+// any, are a command that runs it in another system, for which the test must be [Isolated].
 func StartWorker(t *testing.T, enter ...string) *Worker {
 	t.Helper()
+	port := FreePort(t)
+	command := slices.Concat(enter, []string{
+		"distccd", "--daemon", "--no-detach", "--listen", "127.0.0.1", "--allow", "127.0.0.1",
+		"--port", port, "--jobs", "2", "--log-stderr", "--log-level", "info",
+	})
 	if len(enter) == 0 {
 		Need(t, "distcc", "distccd")
+	} else {
+		// distccd takes only the compilers that its package's scripts have listed, and a private root runs no such script.
+		command = append(command, "--enable-tcp-insecure")
 	}
-	port := FreePort(t)
-	// Without the last option, distccd takes only the compilers that its package's scripts have listed.
-	command := append(enter, "distccd", "--daemon", "--no-detach", "--listen", "127.0.0.1", "--allow", "127.0.0.1",
-		"--port", port, "--jobs", "2", "--log-stderr", "--log-level", "info", "--enable-tcp-insecure")
 	s := serve(t, nil, command[0], command[1:]...)
 	s.await(t, "listening on")
 	return &Worker{server: s, Address: "127.0.0.1:" + port, success: "COMPILE_OK"}

@@ -42,7 +42,7 @@ func TestPackage(t *testing.T) {
 	toy.Run(t, "tar", "-xf", made[0].Archive, "-C", dir)
 	toy.Run(t, "go", "build", "-o", crpatch, "pagelength/tools/cmd/crpatch")
 	check(t, os.Mkdir(home, 0o700))
-	cmd := exec.Command(crpatch, "verify", filepath.Join(dir, made[0].Browser), "--five", "--expect", cmp.Or(os.Getenv("SHIP_EXPECT"), "page-length"))
+	cmd := exec.Command(crpatch, "verify", filepath.Join(dir, made[0].Launcher), "--five", "--expect", cmp.Or(os.Getenv("SHIP_EXPECT"), "page-length"))
 	cmd.Dir, cmd.Env, cmd.Stdout, cmd.Stderr = home, append(os.Environ(), "HOME="+home, "TMPDIR="+home), t.Output(), t.Output()
 	if os.Geteuid() == 0 {
 		check(t, os.Chown(home, nobody, nobody))
