@@ -25,6 +25,7 @@ func startBrave(t *testing.T, manager string) *Project {
 		".gitignore":                  "calls\n",
 		"patches/net-cookie.cc.patch": theirPatch,
 		"chromium_src/net/cookie.cc":  "theirs\n",
+		"app/strings.grdp":            "",
 		"chromium_src/net/other.cc":   "",
 	}.Commit(t, core, "v1.2.3")
 	remotes := map[string]string{"brave": "file://" + core, "chromium": "file://" + upstream}
@@ -84,6 +85,11 @@ func TestBraveIsCheckedWithNoSync(t *testing.T) {
 	const want = "[net/cookie.cc is patched by brave/patches/net-cookie.cc.patch net/cookie.cc is overridden by brave/chromium_src/net/cookie.cc]"
 	if fmt.Sprint(result.Clashes) != want || !slices.Equal(result.Stacks[1].Layers, []string{"brave", "patches"}) {
 		t.Errorf("got %+v", result)
+	}
+
+	clashes, err := p.Source().(source.Fork).Clashes(t.Context(), []string{"chrome/app/strings.grdp"}, io.Discard)
+	if got := fmt.Sprint(clashes); err != nil || got != "[chrome/app/strings.grdp is replaced by brave/app/strings.grdp]" {
+		t.Errorf("got %s, %v", got, err)
 	}
 
 	// This applies to Chromium, but not after Brave's patch.

@@ -29,7 +29,7 @@ type Release struct {
 // Clash is a file that both a fork and the project change.
 type Clash struct {
 	Path string `json:"path"`
-	// Kind is patched, overridden or rewritten.
+	// Kind is patched, overridden, rewritten or replaced.
 	Kind string `json:"kind"`
 	// By is the fork's file, from the tree's root.
 	By string `json:"by"`

@@ -18,6 +18,7 @@ const (
 	kindPatched    = "patched"
 	kindOverridden = "overridden"
 	kindRewritten  = "rewritten"
+	kindReplaced   = "replaced"
 )
 
 // change is a file of brave-core that changes one of Chromium's.
@@ -44,14 +45,18 @@ func changesTo(file string, core []string) []change {
 	for _, extension := range []string{".yaml", ".toml"} {
 		possible = append(possible, change{kind: kindRewritten, name: "rewrite/" + file + extension})
 	}
+	// Each build copies Brave's own strings over Chromium's. They lie at the same path, less chrome/.
+	if slices.Contains([]string{".grd", ".grdp", ".xtb"}, path.Ext(file)) {
+		possible = append(possible, change{kind: kindReplaced, name: strings.TrimPrefix(file, "chrome/")})
+	}
 	return slices.DeleteFunc(possible, func(c change) bool {
 		_, found := slices.BinarySearch(core, c.name)
 		return !found
 	})
 }
 
-// Clashes implements [source.Fork]. An override never makes a patch fail: it
-// shadows the file at compile time, so only this list shows it before a build.
+// Clashes implements [source.Fork]. An override or a replacement never makes a patch fail. It takes
+// effect in the build, so only this list shows it before one.
 func (s *Source) Clashes(ctx context.Context, paths []string, log io.Writer) ([]source.Clash, error) {
 	core, _, err := s.openPinned(ctx, log)
 	if err != nil {
