@@ -87,7 +87,8 @@ func StartWorker(t *testing.T, enter ...string) *Worker {
 	if len(enter) == 0 {
 		Need(t, "distcc", "distccd")
 	} else {
-		// distccd takes only the compilers that its package's scripts have listed, and a private root runs no such script.
+		// distccd takes only the compilers that its package's scripts have listed,
+		// and a private root runs no such script.
 		command = append(command, "--enable-tcp-insecure")
 	}
 	s := serve(t, nil, command[0], command[1:]...)
@@ -112,7 +113,8 @@ func CcacheHits(t *testing.T, work string) (hits, calls int) {
 		case name == "direct_cache_hit" || name == "preprocessed_cache_hit":
 			hits, calls = hits+count, calls+count
 		case name == "direct_cache_miss" || name == "preprocessed_cache_miss" || strings.Contains(name, "_storage_"):
-		case name != "cache_size_kibibyte" && name != "files_in_cache" && name != "cleanups_performed" && !strings.HasPrefix(name, "stats_"):
+		case name != "cache_size_kibibyte" && name != "files_in_cache" && name != "cleanups_performed" &&
+			!strings.HasPrefix(name, "stats_"):
 			calls += count
 		}
 	}

@@ -62,7 +62,8 @@ func (b *builder) runSiso(ctx context.Context) error {
 	command := ninja.Command{Program: b.offload.Siso, Dir: b.result.Out, Env: b.toolchain.Env, Args: args}
 	if err := command.Run(ctx, func(line ninja.Line) { fmt.Fprintln(both, line.Text) }); err != nil {
 		b.result.Left = 1
-		return fmt.Errorf("the remote build failed (%s); mend the error above, and run this again to go on", err.Error())
+		return fmt.Errorf("the remote build failed (%s); mend the error above, "+
+			"and run this again to go on", err.Error())
 	}
 	return nil
 }

@@ -14,13 +14,19 @@ import (
 	"pagelength/tools/source"
 )
 
+// engines is how brave-core's package.json asks for its Node.js, at 1.93.100 and at 1.95.24.
+var engines = map[string]string{
+	"npm":  `"engines": {"node": ">=24.16.0 <25.0.0"}`,
+	"pnpm": `"devEngines": {"runtime": {"name": "node", "version": ">=24.16.0 <25.0.0"}}`,
+}
+
 // startBrave returns a project pinned to a tag of a small brave-core that uses the package manager.
 func startBrave(t *testing.T, manager string) *Project {
 	upstream, core := t.TempDir(), t.TempDir()
 	files{"chrome/VERSION": "MAJOR=149\nMINOR=0\nBUILD=0\nPATCH=1\n", "net/cookie.cc": "a\nb\nc\n"}.Commit(t, upstream, "149.0.0.1")
 	chromium(nil).Commit(t, upstream, version)
 	files{
-		"package.json":                `{"engines": {"node": ">=24.16.0 <25.0.0"}, "config": {"projects": {"chrome": {"tag": "` + version + `"}}}}`,
+		"package.json":                `{` + engines[manager] + `, "config": {"projects": {"chrome": {"tag": "` + version + `"}}}}`,
 		manager + "-lock.yaml":        "",
 		".gitignore":                  "calls\n",
 		"patches/net-cookie.cc.patch": theirPatch,
@@ -47,6 +53,9 @@ func TestBraveChecksOutPatchesAndBuilds(t *testing.T) {
 	for manager, separator := range map[string]string{"npm": " --", "pnpm": ""} {
 		t.Run(manager, func(t *testing.T) {
 			p := startBrave(t, manager)
+			t.Setenv("NODE", "v25.0.0")
+			fails(t, p.Checkout(t.Context(), io.Discard), "needs Node.js")
+			t.Setenv("NODE", "")
 			fails(t, p.Checkout(t.Context(), io.Discard), "run this again to resume")
 			checkOutAndPatch(t, p, both)
 			holds(t, p.Tree()+"/chrome/VERSION", "MAJOR=150\nMINOR=1\nBUILD=2\nPATCH=0\n")
@@ -64,7 +73,7 @@ func TestBraveChecksOutPatchesAndBuilds(t *testing.T) {
 			if unsaved, err := p.Unsaved(t.Context(), io.Discard); err != nil || len(unsaved.Paths()) > 0 {
 				t.Errorf("Brave's own changes pass for edits: %+v, %v", unsaved, err)
 			}
-			files{".env": "brave_services_key=k\r\n"}.Write(t, p.Tree()+"/brave")
+			files{".env": "\ufeffbrave_services_key=k\r\n"}.Write(t, p.Tree()+"/brave")
 			must(t, scripts.Build(t.Context(), build, io.Discard))
 
 			options := ` --gn treat_warnings_as_errors:false --gn clang_use_chrome_plugins:false --gn a:"b" --target net:x,y` + "\n"

@@ -40,7 +40,10 @@ func Bundled(tree string) (*Toolchain, error) {
 	if runtime.GOOS == "windows" && os.Getenv("DEPOT_TOOLS_WIN_TOOLCHAIN") == "" {
 		t.Env = []string{"DEPOT_TOOLS_WIN_TOOLCHAIN=0"}
 	}
-	stamps := map[string]string{"clang": "llvm-build/Release+Asserts/cr_build_revision", "rustc": "rust-toolchain/VERSION"}
+	stamps := map[string]string{
+		"clang": "llvm-build/Release+Asserts/cr_build_revision",
+		"rustc": "rust-toolchain/VERSION",
+	}
 	for tool, stamp := range stamps {
 		if version, err := os.ReadFile(filepath.Join(tree, "third_party", stamp)); err == nil {
 			t.Versions[tool] = strings.TrimSpace(string(version))

@@ -128,9 +128,11 @@ func checkSccacheHas(ctx context.Context, scheme string, b Build) error {
 		return err
 	}
 	if b.Toolchain.Root.Dir != "" {
-		return fmt.Errorf("the sccache of the build's Debian root has no %s; use ccache, or a folder as the store", feature)
+		return fmt.Errorf("the sccache of the build's Debian root has no %s; use ccache, "+
+			"or a folder as the store", feature)
 	}
-	return fmt.Errorf("the sccache on PATH was built without %s; install a release from its makers, or use ccache", feature)
+	return fmt.Errorf("the sccache on PATH was built without %s; install a release from its makers, "+
+		"or use ccache", feature)
 }
 
 // addSccacheRedis names the store as the installed sccache wants it. Version 0.8 deprecated the one

@@ -53,9 +53,7 @@ type Plan struct {
 	Siso []string
 }
 
-// Wrapped reports whether compiles go through a cache, a pool or a back end. They must then use
-// no precompiled header: a worker has no copy of it, and since it holds the tree's path, no
-// other work folder could use what the cache keeps.
+// Wrapped reports whether compiles go through a cache, a pool or a back end.
 func (p *Plan) Wrapped() bool { return len(p.Args) > 0 }
 
 // NewPlan checks a project's settings, or those in [Variable], and that their programs are

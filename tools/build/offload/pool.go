@@ -19,7 +19,8 @@ import (
 )
 
 // workerSyntax is distcc's own for a host over TCP or SSH. It captures the slots.
-var workerSyntax = regexp.MustCompile(`^(?:[\w.-]*@)?(?:\w[\w.-]*|\[[0-9a-fA-F:]+\])(?::\d+)?(?:/([1-9]\d{0,3}))?(?:,lzo)?$`)
+var workerSyntax = regexp.MustCompile(
+	`^(?:[\w.-]*@)?(?:\w[\w.-]*|\[[0-9a-fA-F:]+\])(?::\d+)?(?:/([1-9]\d{0,3}))?(?:,lzo)?$`)
 
 // defaultSlots is what distcc gives a worker that states none.
 const defaultSlots = 4

@@ -60,7 +60,8 @@ func normal(s project.Offload) (project.Offload, error) {
 	case s.Pool == icecc && s.Jobs == 0:
 		problem = `icecc needs "jobs", the sum of the workers' cores`
 	case s.Jobs > 0 && s.Pool == "" && s.Remote == nil:
-		problem = `"jobs" counts steps that run elsewhere, so it needs "pool" or "remote"; for this machine's, use --jobs`
+		problem = `"jobs" counts steps that run elsewhere, so it needs "pool" or "remote"; ` +
+			`for this machine's, use --jobs`
 	default:
 		return s, nil
 	}

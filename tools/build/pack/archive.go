@@ -97,7 +97,8 @@ func sourceDate(fallback string) (time.Time, error) {
 	if text := strings.TrimSpace(os.Getenv("SOURCE_DATE_EPOCH")); text != "" {
 		given, err := strconv.ParseUint(text, 10, 32)
 		if err != nil {
-			return time.Time{}, fmt.Errorf("SOURCE_DATE_EPOCH is %q; set it to a count of seconds since 1970, or unset it", text)
+			return time.Time{}, fmt.Errorf("SOURCE_DATE_EPOCH is %q; set it to a count of seconds since 1970, "+
+				"or unset it", text)
 		}
 		seconds = int64(given)
 	}

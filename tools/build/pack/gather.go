@@ -20,8 +20,8 @@ var runtimeFiles = []string{
 	"libEGL.so", "libGLESv2.so", "libvk_swiftshader.so", "libvulkan.so.1", "vk_swiftshader_icd.json",
 	"libqt[56]_shim.so", "brave_*.pak",
 	"icudtl.dat", "snapshot_blob.bin", "v8_context_snapshot.bin",
-	"resources.pak", "chrome_[0-9]*_percent.pak", "headless_lib_*.pak", "headless_command_resources.pak", "locales/*.pak",
-	"resources", "hyphen-data", "MEIPreload", "PrivacySandboxAttestationsPreloaded",
+	"resources.pak", "chrome_[0-9]*_percent.pak", "headless_lib_*.pak", "headless_command_resources.pak",
+	"locales/*.pak", "resources", "hyphen-data", "MEIPreload", "PrivacySandboxAttestationsPreloaded",
 }
 
 // leftovers are the build's own notes, which lie among the resources.
@@ -53,7 +53,8 @@ func (r *release) gather() ([]file, error) {
 	for i, pattern := range slices.Concat(runtimeFiles, r.Include) {
 		names, err := match(os.DirFS(r.built.Out), path.Clean(filepath.ToSlash(pattern)))
 		if err != nil || len(names) == 0 && i >= len(runtimeFiles) {
-			return nil, errors.Join(fmt.Errorf("%q names no file inside %s; correct the pattern", pattern, r.built.Out), err)
+			return nil, errors.Join(fmt.Errorf("%q names no file inside %s; "+
+				"correct the pattern", pattern, r.built.Out), err)
 		}
 		queue = append(queue, names...)
 	}
@@ -76,7 +77,8 @@ func (r *release) gather() ([]file, error) {
 		}
 	}
 	if _, taken := files[r.name]; taken {
-		return nil, fmt.Errorf(`the build's %s has the name of the package's launcher; set another "name" in crpatch.json`, r.name)
+		return nil, fmt.Errorf(`the build's %s has the name of the package's launcher; `+
+			`set another "name" in crpatch.json`, r.name)
 	}
 	files[r.name] = textFile(r.name, modeProgram, r.fill(launcherScript))
 	return sorted(slices.Collect(maps.Values(files))), nil

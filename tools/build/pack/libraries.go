@@ -134,7 +134,8 @@ func (r *release) describeLibrary(ctx context.Context, name, place string) (foun
 	}
 	found.sha256 = fmt.Sprintf("%x", sha256.Sum256(data))
 	if err := r.findOwner(ctx, &found, name); err != nil {
-		fmt.Fprintf(r.Log, "warning: the archive bundles %s, and its licence is not known; add it yourself (%v)\n", name, err)
+		fmt.Fprintf(r.Log, "warning: the archive bundles %s, and its licence is not known; "+
+			"add it yourself (%v)\n", name, err)
 	}
 	return found, nil
 }

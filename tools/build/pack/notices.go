@@ -25,7 +25,8 @@ func (r *release) writeNotices(ctx context.Context) ([]file, error) {
 	}
 	for _, library := range r.libraries {
 		if library.licence != "" {
-			credits += section(fmt.Sprintf("%s %s, which the archive bundles", library.owner, library.version), library.licence)
+			title := fmt.Sprintf("%s %s, which the archive bundles", library.owner, library.version)
+			credits += section(title, library.licence)
 		}
 	}
 	return []file{textFile(creditsName, modeData, credits), textFile("SOURCE.txt", modeData, r.sourcePointer())}, nil
@@ -49,7 +50,8 @@ func (r *release) credits(ctx context.Context) (string, error) {
 	path := filepath.Join(dir, creditsName)
 	args := []string{"-B", "tools/licenses/licenses.py", "license_file", "--format=txt", "--target-os=linux", path}
 	if _, err := r.runner(r.project.Tree()).Output(ctx, "python3", args...); err != nil {
-		return "", fmt.Errorf("a browser may not ship without its credits, and Chromium's tool for them failed: %w", err)
+		return "" +
+			"", fmt.Errorf("a browser may not ship without its credits, and Chromium's tool for them failed: %w", err)
 	}
 	text, err := os.ReadFile(path)
 	return string(text), err
@@ -65,7 +67,8 @@ func (r *release) sourcePointer() string {
 		fmt.Fprintf(&text, "Commit:   %s\n", r.origin.commit)
 	}
 	fmt.Fprintf(&text, "\nTo get the whole source, and build it, run this in a checkout of the patches:\n\n")
-	fmt.Fprintf(&text, "    CRPATCH_SOURCE=%s crpatch build --profile %s\n\nThe pin:\n\n", p.Source().Name(), r.built.Profile)
+	fmt.Fprintf(&text, "    CRPATCH_SOURCE=%s crpatch build --profile %s\n\nThe "+
+		"pin:\n\n", p.Source().Name(), r.built.Profile)
 	for line := range strings.Lines(string(p.Pin.Bytes())) {
 		text.WriteString("    " + line)
 	}
@@ -74,7 +77,8 @@ func (r *release) sourcePointer() string {
 		fmt.Fprintf(&text, "    %s  %s: %s\n", patch.Digest.SHA256, patch.Annotations.Layer, patch.Name)
 	}
 	if len(r.libraries) > 0 {
-		text.WriteString("\nThe archive bundles these libraries. Debian keeps their sources at https://snapshot.debian.org:\n\n")
+		text.WriteString("\nThe archive bundles these libraries. " +
+			"Debian keeps their sources at https://snapshot.debian.org:\n\n")
 	}
 	for _, library := range r.libraries {
 		fmt.Fprintf(&text, "    %s  %s %s\n", filepath.Base(library.name), library.owner, library.version)

@@ -130,9 +130,9 @@ func (r *release) changedSinceBuild() bool {
 	note(os.Stat(filepath.Join(r.built.Out, "args.gn")))
 	note(os.Stat(filepath.Join(r.project.Tree(), tree.StateDir)))
 	// The walk passes over what it cannot read, and so has no error.
-	_ = fs.WalkDir(os.DirFS(r.project.Tree()), ".", func(name string, entry fs.DirEntry, err error) error {
+	_ = fs.WalkDir(os.DirFS(r.project.Tree()), ".", func(name string, entry fs.DirEntry, _ error) error {
 		switch {
-		case err != nil || name == ".":
+		case entry == nil || name == ".":
 		case entry.IsDir() && (name == "out" || entry.Name() == "__pycache__" || entry.Name()[0] == '.'):
 			return fs.SkipDir
 		case !entry.IsDir():
@@ -161,7 +161,8 @@ func webAddress(remote string) string {
 	if err != nil || at.Host == "" {
 		return ""
 	}
-	web := url.URL{Scheme: "https", Host: at.Hostname(), Path: "/" + strings.TrimSuffix(strings.Trim(at.Path, "/"), ".git")}
+	path := "/" + strings.TrimSuffix(strings.Trim(at.Path, "/"), ".git")
+	web := url.URL{Scheme: "https", Host: at.Hostname(), Path: path}
 	if at.Scheme == "http" || at.Scheme == "https" {
 		web.Scheme = at.Scheme
 		web.Host = at.Host

@@ -70,7 +70,8 @@ func (o *output) publish() (string, error) {
 	sums := map[string]string{}
 	for line := range strings.Lines(string(old)) {
 		digest, name, _ := strings.Cut(strings.TrimSpace(line), "  ")
-		if info, err := os.Stat(filepath.Join(o.dir, name)); err == nil && info.Mode().IsRegular() && len(digest) == 2*sha256.Size {
+		info, err := os.Stat(filepath.Join(o.dir, name))
+		if err == nil && info.Mode().IsRegular() && len(digest) == 2*sha256.Size {
 			sums[name] = digest
 		}
 	}

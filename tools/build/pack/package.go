@@ -141,11 +141,13 @@ func (r *release) settle() (err error) {
 	r.name = strings.TrimSuffix(r.project.Name+"-"+r.built.Profile, "-release")
 	r.name = strings.ToLower(strings.ReplaceAll(r.name, "_", "-"))
 	if !packageName.MatchString(r.name) || slices.Contains(takenNames, r.name) {
-		return fmt.Errorf(`a package named %q cannot be installed beside chromium; set another "name" in %s`, r.name, project.SettingsFile)
+		return fmt.Errorf(`a package named %q cannot be installed beside chromium; `+
+			`set another "name" in %s`, r.name, project.SettingsFile)
 	}
 	r.Revision = cmp.Or(r.Revision, os.Getenv("CRPATCH_REVISION"), "1")
 	if !revisionSyntax.MatchString(r.Revision) {
-		return fmt.Errorf("the revision %q must start with a digit, and hold only letters, digits, dots and plus signs", r.Revision)
+		return fmt.Errorf("the revision %q must start with a digit, and hold only letters, digits, "+
+			"dots and plus signs", r.Revision)
 	}
 	r.version = r.project.Pin.Version + "-" + r.Revision
 	r.Maintainer = strings.TrimSpace(cmp.Or(r.Maintainer, defaultMaintainer(r.project.Name)))

@@ -94,7 +94,8 @@ func (r *release) materials() []resource {
 		if name, isArchive := strings.CutSuffix(key, ".sha256"); isArchive {
 			list = append(list, resource{Name: name, Digest: digest{SHA256: pinned[key]}})
 		} else {
-			list = append(list, resource{Name: strings.TrimSuffix(key, ".commit"), Digest: digest{GitCommit: pinned[key]}})
+			name = strings.TrimSuffix(key, ".commit")
+			list = append(list, resource{Name: name, Digest: digest{GitCommit: pinned[key]}})
 		}
 	}
 	if o := r.origin; o.commit != "" {

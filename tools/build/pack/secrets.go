@@ -12,8 +12,9 @@ var (
 	// gnToken matches a string with the name that it is given to, a comment, or the assignment of a number.
 	gnToken = regexp.MustCompile(`(?:(\w+)\s*[=(]\s*)?("(?:[^"\\]|\\.)*")|#.*|(\w+)\s*=\s*(-?\d+)`)
 	// publicStrings are the arguments whose strings only choose a platform, a tool or a feature.
-	publicStrings = regexp.MustCompile(`^(import|(target|host|v8_target|deb_build)_(os|cpu)|(custom|host|v8_snapshot)_toolchain|` +
-		`(clang|rustc)_version|clang_base_path|rust_(sysroot_absolute|bindgen_root)|cc_wrapper|ffmpeg_branding|ozone_platform)$`)
+	publicStrings = regexp.MustCompile(`^(import|(target|host|v8_target|deb_build)_(os|cpu)|` +
+		`(custom|host|v8_snapshot)_toolchain|(clang|rustc)_version|clang_base_path|` +
+		`rust_(sysroot_absolute|bindgen_root)|cc_wrapper|ffmpeg_branding|ozone_platform)$`)
 	secretNames = regexp.MustCompile(`(?i)key|secret|token|pass|credential|auth|pin\b|_id\b`)
 )
 

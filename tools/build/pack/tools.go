@@ -53,7 +53,8 @@ func Tools(ctx context.Context, opts ToolsOptions) (paths []string, err error) {
 	}
 	for _, platform := range opts.Platforms {
 		if !platformSyntax.MatchString(platform) {
-			return nil, fmt.Errorf("%q is not a platform; write one such as %s", platform, strings.Join(toolPlatforms, ", "))
+			return nil, fmt.Errorf("%q is not a platform; "+
+				"write one such as %s", platform, strings.Join(toolPlatforms, ", "))
 		}
 	}
 	when, err := sourceDate("")

@@ -38,6 +38,8 @@ func packageFlags(cmd *cobra.Command, opts *pack.Options) {
 		"your release's number, after Chromium's version (default $CRPATCH_REVISION, else 1)")
 	flags.StringVar(&opts.Maintainer, "maintainer", "",
 		"the .deb's maintainer, as 'Name <address>' (default $DEBFULLNAME and $DEBEMAIL)")
-	flags.StringVar(&opts.SourceURL, "source-url", "", "where your patches are published (default: the git remote origin)")
-	flags.StringArrayVar(&opts.Include, "include", nil, "a `pattern` for further files of the build folder; may be repeated")
+	flags.StringVar(&opts.SourceURL, "source-url", "",
+		"where your patches are published (default: the git remote origin)")
+	flags.StringArrayVar(&opts.Include, "include", nil,
+		"a `pattern` for further files of the build folder; may be repeated")
 }

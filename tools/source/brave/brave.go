@@ -3,6 +3,7 @@
 package brave
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -52,7 +53,8 @@ func (s *Source) tagged() (git.Revision, error) {
 		Tag: s.config.Pin.Get(Name + ".tag"),
 	}
 	if r.Tag == "" {
-		return r, errors.New("the pin names no tag of brave-core; record one with 'crpatch pin --source brave --tag TAG'")
+		return r, errors.New("the pin names no tag of brave-core; " +
+			"record one with 'crpatch pin --source brave --tag TAG'")
 	}
 	return r, nil
 }
@@ -85,11 +87,15 @@ func (s *Source) Resolve(ctx context.Context, _ io.Writer) (map[string]string, e
 
 // manifest is what we read of brave-core's package.json.
 type manifest struct {
-	Engines struct{ Node string }
-	Config  struct {
+	// Releases that use npm name their Node.js in Engines, and later ones in DevEngines.
+	Engines    struct{ Node string }
+	DevEngines struct{ Runtime struct{ Version string } }
+	Config     struct {
 		Projects struct{ Chrome struct{ Tag string } }
 	}
 }
+
+func (m manifest) node() string { return cmp.Or(m.DevEngines.Runtime.Version, m.Engines.Node) }
 
 func (m manifest) chromium() string { return m.Config.Projects.Chrome.Tag }
 

@@ -15,6 +15,7 @@ import (
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/textfile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/git"
 	"pagelength/tools/source/pin"
@@ -35,7 +36,7 @@ func (s *Source) Diagnose(ctx context.Context, log io.Writer) []host.Finding {
 	if err != nil {
 		return append(findings, host.Found("brave-core", "", err))
 	}
-	findings = append(findings, host.Found("node's version", m.Engines.Node, checkNode(ctx, m.Engines.Node)))
+	findings = append(findings, host.Found("node's version", m.node(), checkNode(ctx, m.node())))
 	return append(findings, host.Programs(manager)...)
 }
 
@@ -46,7 +47,8 @@ func checkNode(ctx context.Context, wanted string) error {
 	}
 	constraint, err := semver.NewConstraint(wanted)
 	if err != nil {
-		return fmt.Errorf("brave-core asks for the Node.js %q, which is no range of versions; choose another tag", wanted)
+		return fmt.Errorf("brave-core asks for the Node.js %q, which is no range of versions; "+
+			"choose another tag", wanted)
 	}
 	printed, err := command.Runner{}.Output(ctx, "node", "--version")
 	if err != nil {
@@ -137,7 +139,7 @@ func (s *Source) SetUp(ctx context.Context, _ source.Want, log io.Writer) (*sour
 
 func (s *Source) envFile() string { return filepath.Join(s.core(), ".env") }
 
-var servicesKey = regexp.MustCompile(`(?m)^\s*brave_services_key\s*=\s*\S`)
+var servicesKey = regexp.MustCompile(`(?m)^\s*brave_services_key[ \t]*=[ \t]*\S`)
 
 // configuration picks one of Brave's four. Release stops in gn gen without the keys to Brave's
 // services, so those who have none get Static, which is optimised too.
@@ -145,7 +147,7 @@ func (s *Source) configuration(build source.Build) string {
 	// The file is optional.
 	settings, _ := os.ReadFile(s.envFile())
 	switch {
-	case build.Release && servicesKey.Match(settings):
+	case build.Release && servicesKey.MatchString(textfile.Text(settings)):
 		return "Release"
 	case build.Release:
 		return "Static"

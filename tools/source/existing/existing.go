@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"pagelength/tools/base/host"
-	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
 )
@@ -73,11 +72,10 @@ func (s Snapshot) Read(_ context.Context, names []string) (map[string]source.Fil
 	}
 	defer t.Close()
 	blobs, err := t.Pristine(names)
-	modes := map[diff.Mode]fs.FileMode{diff.Regular: 0o644, diff.Executable: 0o755, diff.Symlink: fs.ModeSymlink | 0o777}
 	files := map[string]source.File{}
 	for name, blob := range blobs {
 		if blob != nil {
-			files[name] = source.File{Data: blob.Data, Mode: modes[blob.Mode]}
+			files[name] = source.FileOf(blob)
 		}
 	}
 	return files, err

@@ -34,7 +34,8 @@ func (*Source) Name() string { return Name }
 // Suits implements [source.Source].
 func (*Source) Suits(h host.Info) error {
 	if h.OS == "linux" && h.Arch != "amd64" {
-		return fmt.Errorf("gclient has no compilers for %s; use an amd64 host, or name your own tree in CRPATCH_TREE", h)
+		return fmt.Errorf("gclient has no compilers for %s; use an amd64 host, "+
+			"or name your own tree in CRPATCH_TREE", h)
 	}
 	return nil
 }

@@ -5,11 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 
-	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/git"
 	"pagelength/tools/source"
 )
@@ -105,7 +103,8 @@ func (r Revision) fetch(ctx context.Context, repo git.Repo, options ...string) (
 	}
 	args := append([]string{"fetch", "--quiet", "--no-tags", "--no-recurse-submodules"}, options...)
 	if _, err := repo.Output(ctx, append(args, "origin", "+"+wanted+":"+r.ref())...); err != nil {
-		return "", fmt.Errorf("cannot fetch %s: %w\nCheck its spelling and the network, and run this again", wanted, err)
+		return "" +
+			"", fmt.Errorf("cannot fetch %s: %w\nCheck its spelling and the network, and run this again", wanted, err)
 	}
 	got, err := repo.Resolve(ctx, r.ref())
 	if err != nil {
@@ -137,10 +136,9 @@ func listFiles(ctx context.Context, repo git.Repo, revision string, names []stri
 func readInto(
 	ctx context.Context, files map[string]source.File, prefix string, repo git.Repo, entries map[string]git.Entry,
 ) error {
-	modes := map[diff.Mode]fs.FileMode{diff.Regular: 0o644, diff.Executable: 0o755, diff.Symlink: fs.ModeSymlink | 0o777}
 	blobs, err := repo.Read(ctx, entries)
 	for name, blob := range blobs {
-		files[prefix+name] = source.File{Data: blob.Data, Mode: modes[blob.Mode]}
+		files[prefix+name] = source.FileOf(blob)
 	}
 	return err
 }

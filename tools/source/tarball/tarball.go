@@ -53,7 +53,8 @@ func (s *Source) Name() string { return s.name }
 func (s *Source) Suits(h host.Info) error {
 	switch {
 	case h.OS != "linux":
-		return fmt.Errorf("the %s tarball builds only on Linux, and this host is %s; set CRPATCH_SOURCE=gclient", s.name, h)
+		return fmt.Errorf("the %s tarball builds only on Linux, and this host is %s; "+
+			"set CRPATCH_SOURCE=gclient", s.name, h)
 	case h.Arch != "amd64":
 		return fmt.Errorf("the compilers that Chromium publishes for Linux run only on amd64, "+
 			"and this host is %s; use an amd64 host, or name your own tree in CRPATCH_TREE", h)
@@ -114,7 +115,8 @@ func (s *Source) fetch(ctx context.Context, log io.Writer) (*archive.Archive, er
 	if err != nil {
 		return nil, err
 	}
-	file, err := fetch.Get(ctx, s.config.Downloads(), fetch.File{Name: path.Base(s.path), SHA256: digest, From: s.places()}, log)
+	wanted := fetch.File{Name: path.Base(s.path), SHA256: digest, From: s.places()}
+	file, err := fetch.Get(ctx, s.config.Downloads(), wanted, log)
 	if errors.Is(err, fetch.ErrNotFound) {
 		err = s.explainAbsent(err)
 	}
