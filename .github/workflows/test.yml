@@ -18,8 +18,8 @@ jobs:
     runs-on: ubuntu-24.04
     container:
       image: debian:12
-      # The tests make namespaces, for the private root and for the browser's sandbox.
-      options: --init --cap-add SYS_ADMIN --security-opt apparmor=unconfined
+      # The tests make namespaces, for the private root, the browser's sandbox and icecc.
+      options: --init --cap-add SYS_ADMIN --cap-add NET_ADMIN --security-opt apparmor=unconfined
     timeout-minutes: 45
     steps:
       - name: Install what the tests drive
@@ -27,7 +27,7 @@ jobs:
           apt-get update
           apt-get install -y --no-install-recommends ca-certificates git xz-utils python3 dpkg-dev quilt \
             ninja-build clang-19 ccache sccache distcc redis-server pkg-config curl jq desktop-file-utils \
-            chromium-headless-shell
+            icecc iproute2 chromium-headless-shell
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
