@@ -21,6 +21,16 @@ const diagnosticFlags = "-iquote . -fmacro-prefix-map=./= -ferror-limit=0 -fno-c
 // compile builds members into one object. If they fail only as a unit or with
 // the precompiled header, or may have, it returns the blame.
 func (r *runner) compile(members []*member) (*blame, error) {
+	withHeader := r.header.serves(members)
+	blamed, err := r.compileUnit(members, withHeader)
+	// The header may be what a later round's members failed on. Trying it costs little.
+	if withHeader && blamed != nil && members[0].round > 0 {
+		return r.compileUnit(members, false)
+	}
+	return blamed, err
+}
+
+func (r *runner) compileUnit(members []*member, withHeader bool) (*blame, error) {
 	part := fmt.Sprintf("%s.%d", r.stem, len(r.objects))
 	source, flags := members[0].source, r.ownFlags(members[0])
 	u := &unit{}
@@ -30,7 +40,6 @@ func (r *runner) compile(members []*member) (*blame, error) {
 			return nil, err
 		}
 	}
-	withHeader := r.header.serves(members)
 	plain := len(members) == 1 && !withHeader
 	if !plain {
 		flags = append(slices.Clone(r.Flags), diagnosticFlags)

@@ -202,6 +202,8 @@ func isCapitals(word string) bool {
 type precompiled struct {
 	stem     string
 	includes map[string]bool
+	// macros holds the words of its files that may be macros.
+	macros []string
 }
 
 // openHeader returns nil if the batch has no header, or has a define of its own
@@ -214,26 +216,29 @@ func openHeader(s spec) (*precompiled, error) {
 	if err != nil {
 		return nil, err
 	}
-	mentioned := strings.Split(string(macros), "\n")
-	if slices.ContainsFunc(s.ExtraMacros, func(name string) bool { return !isCapitals(name) || slices.Contains(mentioned, name) }) {
+	p := &precompiled{s.Header, map[string]bool{}, strings.Split(string(macros), "\n")}
+	if p.mentions(s.ExtraMacros) {
 		return nil, nil
 	}
 	includes, err := readIncludes(s.Header + ".h")
 	if err != nil {
 		return nil, err
 	}
-	p := &precompiled{s.Header, map[string]bool{}}
 	for _, include := range includes {
 		p.includes[include] = true
 	}
 	return p, nil
 }
 
-// serves reports whether a unit is to use the header. A later round goes without,
-// since the header may be what its members failed on. So does a unit that has
-// little in common with it.
+// mentions reports whether one of the macros could change how the header reads.
+func (p *precompiled) mentions(macros []string) bool {
+	return slices.ContainsFunc(macros, func(name string) bool { return !isCapitals(name) || slices.Contains(p.macros, name) })
+}
+
+// serves reports whether a unit is to try the header. It does not if it has little
+// in common with it, or if a member defines a macro for those headers to see.
 func (p *precompiled) serves(members []*member) bool {
-	if p == nil || members[0].round > 0 || members[0].Alone {
+	if p == nil || p.mentions(members[0].HeaderMacros) {
 		return false
 	}
 	shared, all := 0, 0

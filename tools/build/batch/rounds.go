@@ -45,7 +45,7 @@ func (r *runner) compileInRounds(members []*member) error {
 		late := filter(guilty, func(m *member) bool { return !m.early })
 		switch {
 		case blamed.withHeader && (failures > patience || 2*len(guilty) > len(now)):
-			// The precompiled header does not suit this unit, and a later round goes without.
+			// The precompiled header does not suit this unit, and a later round can go without.
 			spare := slices.MaxFunc(members, byRound).round + 1
 			failures, err = 0, learn(now, func(m *member) { m.round = spare })
 		case failures > patience || len(guilty) == len(now):

@@ -16,6 +16,8 @@ type File struct {
 	Preamble []string
 	// Macros holds the macros that the file defines or undefines.
 	Macros []string
+	// HeaderMacros holds those that it defines above an include.
+	HeaderMacros []string
 	// Locals holds the names that the file declares for itself.
 	Locals []Local
 	// Namespaces holds the outermost named namespaces that the file opens.
@@ -76,15 +78,16 @@ func Scan(source string) *File {
 
 func (f *File) readPreamble(directives []string) {
 	var lines []string
-	depth, depthAtEnd, defined := 0, 0, false
+	var defined []string
+	depth, depthAtEnd := 0, 0
 	for _, line := range directives {
 		m := directive.FindStringSubmatch(line)
 		switch {
 		case m == nil:
 		case m[1] == "define":
-			defined = true
+			defined = append(defined, m[2])
 		case m[1] == "include" && isHeader(m[2]):
-			f.Alone = f.Alone || defined
+			f.Alone, f.HeaderMacros = f.Alone || defined != nil, defined
 			lines = append(lines, line)
 			f.Preamble, depthAtEnd = lines, depth
 		case strings.HasPrefix(m[1], "if"):
