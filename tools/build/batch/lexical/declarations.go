@@ -83,6 +83,10 @@ func (f *File) readDeclarations(code, macroBodies []string) {
 			head = append(head, token)
 		}
 	}
+	// Both branches of an #if may open a brace. Then any name may be public after all.
+	if len(open) > 0 {
+		return
+	}
 	f.markRenamable(kinds, slices.Concat(code, macroBodies), ownScopes, foreign)
 }
 

@@ -21,6 +21,7 @@ func TestLocals(t *testing.T) {
 		"namespace { int Size() { return other::Size(); } }":                           "Size!",
 		"namespace { void Hook() {} } INSTALL(Hook);":                                  "Hook!",
 		"static int Find(A a) {} int Find(B b) { return Find(A(b)); }":                 "Find!",
+		"namespace {\n#if A\nvoid F(A) {\n#else\nvoid F(B) {\n#endif\n} } void G() {}": "F! G!",
 		"namespace { void swap(A&, A&) {} }":                                           "swap!",
 		"namespace { BASE_FEATURE(kFlag, ON); }":                                       "kFlag!",
 		"namespace { namespace own { void Get() {} } void Use() { own::Get(); } }":     "own::Get Use",
