@@ -32,3 +32,10 @@ git -c user.name='github-actions[bot]' -c user.email='41898282+github-actions[bo
 git push --force origin HEAD
 # A pull request's text may have 65,536 characters.
 head -c 60000 "$report" | gh pr create --head "$branch" --title "$title" --body-file -
+
+# Patches that merge may still not compile. That takes hours to learn, so it comes last.
+if [ $status = 0 ]; then
+  problems=$(crpatch compile) || status=$?
+  printf '`crpatch compile` exited with %d.\n\n```\n%.60000s\n```\n' $status "$problems" | gh pr comment "$branch" --body-file -
+  exit $status
+fi

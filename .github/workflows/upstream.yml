@@ -15,9 +15,11 @@ concurrency: upstream
 jobs:
   update:
     runs-on: ubuntu-24.04
-    timeout-minutes: 60
+    timeout-minutes: 350
     env:
       CRPATCH_MIRROR: ${{ vars.CRPATCH_MIRROR }}
+      # Only a profile that builds Chrome has all the sources that the series touches.
+      CRPATCH_PROFILE: ${{ vars.CRPATCH_PROFILE || 'desktop' }}
     steps:
       - uses: actions/checkout@v6
       - uses: ./.github/actions/crpatch
@@ -27,6 +29,11 @@ jobs:
         with:
           path: ${{ runner.temp }}/work/downloads
           key: downloads-${{ hashFiles('chromium.version') }}
+      - name: Make room, and allow the private root that crpatch compile needs
+        if: runner.environment == 'github-hosted'
+        run: |
+          sudo rm -rf /usr/local/lib/android /usr/local/.ghcup /usr/share/dotnet /usr/share/swift
+          sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: crpatch check
       - run: .github/scripts/propose-update.sh
         env:
