@@ -14,6 +14,9 @@ func (b *builder) apply(ctx context.Context) error {
 		return err
 	}
 	b.layers = layers.Ours()
+	if b.recipe, err = recipe(b.project, b.profile, layers); err != nil {
+		return err
+	}
 	opts := tree.Options{Edits: b.Edits, Source: b.project.TreeSource(ctx, b.Log)}
 	result, err := tree.Apply(b.project.Tree(), layers.All(), opts)
 	if err != nil {

@@ -212,10 +212,7 @@ func (b *builder) take(ctx context.Context, steps []step) error {
 }
 
 func (b *builder) setUp(ctx context.Context) (err error) {
-	if b.recipe, err = recipe(ctx, b.project, b.profile); err != nil {
-		return err
-	}
-	want := source.Want{WebUI: b.profile.WebUI, Release: b.profile.Release}
+	want := source.Want{Release: b.profile.Release}
 	if b.toolchain, err = b.project.SetUp(ctx, want, b.Log); err == nil {
 		b.result.Toolchain, b.result.Root = b.toolchain.Versions, b.toolchain.Root
 	}

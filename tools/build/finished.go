@@ -45,11 +45,7 @@ func (e *UnfinishedError) Error() string {
 }
 
 // recipe returns a digest of the pin, the patches and the GN arguments.
-func recipe(ctx context.Context, p *project.Project, chosen *profile.Profile) (string, error) {
-	layers, err := p.LayersFor(ctx, chosen.Name, io.Discard)
-	if err != nil {
-		return "", err
-	}
+func recipe(p *project.Project, chosen *profile.Profile, layers project.Layers) (string, error) {
 	steps, err := json.Marshal(p.Settings.Steps)
 	if err != nil {
 		return "", err
@@ -107,7 +103,11 @@ func Finished(p *project.Project, profileName string) (*Result, error) {
 	if modified(r.Browser).IsZero() {
 		return nil, &UnfinishedError{chosen.Name}
 	}
-	now, err := recipe(ctx, p, chosen)
+	layers, err := p.LayersFor(ctx, chosen.Name, io.Discard)
+	if err != nil {
+		return nil, err
+	}
+	now, err := recipe(p, chosen, layers)
 	if err != nil {
 		return nil, err
 	}

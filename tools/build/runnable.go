@@ -13,8 +13,12 @@ import (
 
 // RootOf returns the system that the project is built in: a private root, or the host.
 func RootOf(p *project.Project) rootfs.Root {
-	if rooted, ok := p.Source().(source.Rooted); ok && source.Exists(rooted.Root().Dir) {
-		return rooted.Root()
+	rooted, ok := p.Source().(source.Rooted)
+	if !ok {
+		return rootfs.Root{}
+	}
+	if root := rooted.Root(); source.Exists(root.Dir) {
+		return root
 	}
 	return rootfs.Root{}
 }

@@ -71,8 +71,6 @@ type File struct {
 
 // Want is what a build profile asks of the set-up.
 type Want struct {
-	// WebUI asks for the tools that minify the browser's own pages.
-	WebUI bool
 	// Release asks for the distribution's hardening flags.
 	Release bool
 }

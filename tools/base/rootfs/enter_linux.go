@@ -1,7 +1,6 @@
 package rootfs
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -11,11 +10,6 @@ import (
 
 	"golang.org/x/sys/unix"
 )
-
-func (r Root) encode() string {
-	text, _ := json.Marshal(r) // Strings always encode.
-	return string(text)
-}
 
 func (r Root) enter(cmd *exec.Cmd) {
 	// A failure to find the program on the host does not count.
@@ -45,13 +39,9 @@ func mayMount() bool {
 }
 
 // becomeProgram is the helper. With no command it only tries a mount, for [Check].
-func becomeProgram(encoded string, command []string) {
+func becomeProgram(r Root, command []string) {
 	// Capabilities belong to a thread, so the one that drops them must be the one that goes on.
 	runtime.LockOSThread()
-	var r Root
-	if err := json.Unmarshal([]byte(encoded), &r); err != nil {
-		fail(err)
-	}
 	if len(command) == 0 {
 		if err := mountScratch(r.Dir); err != nil {
 			fail(err)

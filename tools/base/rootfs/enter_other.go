@@ -11,7 +11,7 @@ var errNotLinux = errors.New("a private root needs Linux")
 
 func (Root) enter(cmd *exec.Cmd) { cmd.Err = errNotLinux }
 
-func becomeProgram(string, []string) { fail(errNotLinux) }
+func becomeProgram(Root, []string) { fail(errNotLinux) }
 
 func endWithUs(*exec.Cmd) {}
 

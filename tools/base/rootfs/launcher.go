@@ -1,7 +1,6 @@
 package rootfs
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -22,12 +21,8 @@ func (r Root) WriteLauncher(path string, command ...string) error {
 	if err := safefile.CopySelf(helper); err != nil {
 		return err
 	}
-	encoded, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
 	script := "#!/bin/sh\nexec"
-	for _, word := range append([]string{helper, string(encoded)}, command...) {
+	for _, word := range append([]string{helper, r.encode()}, command...) {
 		script += " '" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 	}
 	return safefile.Update(path, []byte(script+` "$@"`+"\n"), 0o755)
@@ -35,11 +30,7 @@ func (r Root) WriteLauncher(path string, command ...string) error {
 
 // launch runs a command in a root, and stands in for it until it ends. Files
 // that were left open for the command, such as a DevTools pipe, reach it too.
-func launch(encoded string, command []string) {
-	var r Root
-	if err := json.Unmarshal([]byte(encoded), &r); err != nil {
-		fail(err)
-	}
+func launch(r Root, command []string) {
 	if len(command) == 0 {
 		command = []string{"bash"}
 	}

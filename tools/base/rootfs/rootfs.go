@@ -8,6 +8,7 @@
 package rootfs
 
 import (
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -51,6 +52,20 @@ func (r Root) Prepare() error {
 	return os.MkdirAll(r.Path("mnt"), 0o755)
 }
 
+// encode returns the root as a helper's first argument, which decode reads.
+func (r Root) encode() string {
+	text, _ := json.Marshal(r) // Strings always encode.
+	return string(text)
+}
+
+func decode(text string) Root {
+	var r Root
+	if err := json.Unmarshal([]byte(text), &r); err != nil {
+		fail(err)
+	}
+	return r
+}
+
 // These are the names under which this program acts as a helper.
 const (
 	enterName  = "crpatch-enter"
@@ -60,8 +75,8 @@ const (
 func init() {
 	switch filepath.Base(os.Args[0]) {
 	case enterName:
-		becomeProgram(os.Args[1], os.Args[2:])
+		becomeProgram(decode(os.Args[1]), os.Args[2:])
 	case launchName:
-		launch(os.Args[1], os.Args[2:])
+		launch(decode(os.Args[1]), os.Args[2:])
 	}
 }

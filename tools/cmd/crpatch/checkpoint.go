@@ -34,17 +34,13 @@ func checkpointSaveCommand(a *app) *cobra.Command {
 		Short:   "Write a profile's build folder, finished or not, to one file",
 		Example: "  crpatch checkpoint save --profile release build.checkpoint",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := project.Open(a.dir, a.work)
-			if err != nil {
-				return err
-			}
+		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, args []string) error {
 			saved, err := checkpoint.Save(cmd.Context(), p, profile, args[0])
 			if err != nil {
 				return err
 			}
 			return a.Print(saved, saved.Summarize)
-		},
+		}),
 	}
 	profileFlag(cmd, &profile)
 	return cmd
@@ -59,18 +55,14 @@ func checkpointRestoreCommand(a *app) *cobra.Command {
 			"A checkpoint holds programs that the build runs, so restore only one that you trust.",
 		Example: "  crpatch checkpoint restore build.checkpoint",
 		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := project.Open(a.dir, a.work)
-			if err != nil {
-				return err
-			}
+		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, args []string) error {
 			opts.Log = a.Stderr
 			restored, err := checkpoint.Restore(cmd.Context(), p, args[0], opts)
 			if err != nil {
 				return err
 			}
 			return a.Print(restored, restored.Summarize)
-		},
+		}),
 	}
 	cmd.Flags().BoolVar(&opts.Replace, "replace", false, "delete the profile's build folder, if there is one")
 	return cmd

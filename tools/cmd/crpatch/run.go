@@ -19,16 +19,12 @@ func runCommand(a *app) *cobra.Command {
 		Example: "  crpatch run https://example.com\n" +
 			"  crpatch run page.html --stay=false -- --third-party-storage=permissive",
 		Args: cobra.MinimumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			p, err := project.Open(a.dir, a.work)
-			if err != nil {
-				return err
-			}
+		RunE: a.inProject(func(cmd *cobra.Command, p *project.Project, args []string) error {
 			show.Page, show.Flags = args[0], args[1:]
 			return build.Show(cmd.Context(), p, show, func(visit *browser.Visit) error {
 				return a.Print(visit, func(w io.Writer) { show.Describe(w, visit) })
 			})
-		},
+		}),
 	}
 	defaults := build.DefaultShow()
 	profileFlag(cmd, &show.Profile)

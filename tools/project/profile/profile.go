@@ -54,10 +54,11 @@ type Profile struct {
 	// slash. Lessons cannot find a source whose headers change what the other
 	// members mean without breaking them.
 	AloneSources []string `json:"alone_sources"`
-	// These three tell the source what to set up.
+	// These two tell the source what to set up.
 	Release bool `json:"release"`
 	Debug   bool `json:"debug"`
-	WebUI   bool `json:"web_ui"`
+	// WebUI changes nothing, but stored profiles have the key, and an unknown one is refused.
+	WebUI bool `json:"web_ui"`
 
 	dir string
 }
