@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/parallel"
 )
 
 // Kind is the sort of file that a [Write] makes.
@@ -46,6 +46,8 @@ type Write struct {
 	// those inside this one. The default is the root.
 	Within string
 }
+
+func (w Write) isSynced() bool { return !w.Derived || w.Fill != nil }
 
 func (w Write) changes(found fs.FileInfo) bool {
 	return w.Fill != nil || !bytes.Equal(w.Old, w.New) || w.Kind != Same && w.Kind != kindOf(found)
@@ -123,7 +125,7 @@ func (j *Journal) commit(writes []Write, undoable bool) (*Result, error) {
 // writes that change something. Removals come first, since a folder may take a
 // file's place, or a file a folder's.
 func (j *Journal) check(writes []Write) ([]job, error) {
-	var removals, others []job
+	var removals, replacements, others []job
 	for _, w := range writes {
 		s, err := j.stepFor(w)
 		if err != nil {
@@ -136,22 +138,28 @@ func (j *Journal) check(writes []Write) ([]job, error) {
 		if found == nil && w.New == nil {
 			continue
 		}
-		if w.New == nil {
-			removals = append(removals, job{w, s, found})
-		} else if found == nil || w.changes(found) {
-			others = append(others, job{w, s, found})
+		switch this := (job{w, s, found}); {
+		case w.New == nil:
+			removals = append(removals, this)
+		case found != nil && !w.changes(found):
+		case this.onlyReplaces():
+			replacements = append(replacements, this)
+		default:
+			others = append(others, this)
 		}
 	}
-	jobs := slices.Concat(removals, others)
-	for i := range jobs {
-		if err := j.checkName(jobs[i].Name); err != nil {
+	jobs := slices.Concat(removals, replacements, others)
+	for _, job := range jobs {
+		if err := j.checkName(job.Name); err != nil {
 			return nil, err
 		}
+	}
+	parallel.Each(len(jobs), func(i int) {
 		jobs[i].Was, jobs[i].Is = checksum(jobs[i].Old), checksum(jobs[i].New)
 		if jobs[i].Fill != nil {
 			jobs[i].Is = unchecked
 		}
-	}
+	})
 	return jobs, nil
 }
 
@@ -248,74 +256,4 @@ func kindOf(info fs.FileInfo) Kind {
 		return Executable
 	}
 	return Plain
-}
-
-// carryOut puts the staged files in place. If one fails, it takes the others back.
-func (j *Journal) carryOut(jobs []job) error {
-	folders := map[string]fs.FileInfo{}
-	for i, job := range jobs {
-		err := j.checkUnchanged(job)
-		if err == nil {
-			err = j.install(i, job.step, folders)
-		}
-		if err == nil {
-			continue
-		}
-		if j.takeBack(jobs[:i+1]) != nil {
-			return fmt.Errorf("writing in %s: %w; it is partly changed, and the next run finishes it", j.Root, err)
-		}
-		return fmt.Errorf("writing in %s, which is unchanged: %w", j.Root, err)
-	}
-	return nil
-}
-
-// checkUnchanged notices a file that an editor has saved since it was checked.
-func (j *Journal) checkUnchanged(job job) error {
-	// A file that cannot be looked at counts as absent, and fails at its rename.
-	now, _ := os.Lstat(j.path(job.Name))
-	if job.found == nil && (now == nil || now.IsDir()) {
-		return nil
-	}
-	if job.found != nil && now != nil && now.Size() == job.found.Size() && now.ModTime().Equal(job.found.ModTime()) {
-		return nil
-	}
-	return &ChangedError{j.path(job.Name)}
-}
-
-// takeBack restores the files of the jobs, the last of which has failed, and
-// withdraws the record. Each new file goes back to its slot first, so that the
-// next run can still complete the change if this is killed.
-func (j *Journal) takeBack(jobs []job) error {
-	for i, job := range slices.Backward(jobs) {
-		path := j.path(job.Name)
-		var err error
-		if exists(j.slot(i)) {
-			// The job that failed may have come as far as making folders, or removing its file.
-			if exists(path) {
-				continue
-			}
-		} else if job.New != nil {
-			err = safefile.Rename(path, j.slot(i))
-		} else {
-			err = create(j.slot(i), Write{New: []byte{}, Derived: true}, nil)
-		}
-		if err != nil {
-			return err
-		}
-		if job.found == nil {
-			j.prune(job.step)
-			continue
-		}
-		spare := j.slot(-1)
-		if err := create(spare, Write{New: job.Old, Kind: kindOf(job.found)}, job.found); err != nil {
-			return err
-		}
-		if err := j.move(spare, job.step, map[string]fs.FileInfo{}); err != nil {
-			return err
-		}
-	}
-	if err := safefile.Remove(j.record); err != nil {
-		return err
-	}
-	return os.RemoveAll(j.staging)
 }

@@ -231,3 +231,25 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 }
+
+func TestManyFilesAtOnceAreAllOrNothing(t *testing.T) {
+	const files = 20
+	for _, fault := range []func() error{kill, func() error { return syscall.ENOSPC }} {
+		for n, reached := 0, true; reached; n++ {
+			root := t.TempDir()
+			var writes []Write
+			for i := range files {
+				put(t, root, fmt.Sprint(i), "old")
+				writes = append(writes, Write{Path: fmt.Sprint(root, "/", i), Old: []byte("old"), New: []byte("new"), Derived: true})
+			}
+			var err error
+			reached, err = disturb(open(t, root, ""), writes, n, fault)
+			check(t, Settle(root))
+			got := look(t, root)
+			whole := strings.Count(got, "=new") == files && !strings.Contains(fmt.Sprint(err), "unchanged")
+			if strings.Count(got, "=old") != files && !whole || len(strings.Fields(got)) != files {
+				t.Fatalf("write %d: got %s after %v", n, got, err)
+			}
+		}
+	}
+}

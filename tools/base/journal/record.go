@@ -1,21 +1,16 @@
 package journal
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io/fs"
 	"os"
-	"path"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
-
-	"golang.org/x/sync/errgroup"
 
 	"pagelength/tools/base/safefile"
 )
@@ -57,214 +52,6 @@ func checksum(data []byte) string {
 func isNotFolder(err error) bool { return errors.Is(err, syscall.ENOTDIR) }
 
 func (j *Journal) slot(i int) string { return filepath.Join(j.staging, strconv.Itoa(i)) }
-
-// stage writes the new files and then the record. A full disk shows here, before
-// any file is touched.
-func (j *Journal) stage(jobs []job, r *record) error {
-	if _, err := safefile.MakeFolder(j.staging); err != nil {
-		return err
-	}
-	if err := j.fillSlots(jobs); err != nil {
-		return err
-	}
-	for i, job := range jobs {
-		if job.found == nil {
-			r.Steps[i].Within = j.nearestFolder(job.Name)
-			jobs[i].step = r.Steps[i]
-		}
-	}
-	data, err := json.Marshal(r)
-	if err != nil {
-		return err
-	}
-	draft := filepath.Join(j.staging, "record")
-	if err := create(draft, Write{New: data}, nil); err != nil {
-		return err
-	}
-	if err := safefile.Rename(draft, j.record); err != nil {
-		return err
-	}
-	// Windows cannot sync a folder.
-	if dir, err := os.Open(filepath.Dir(j.record)); err == nil {
-		_ = dir.Sync()
-		dir.Close()
-	}
-	return nil
-}
-
-// fillSlots writes several files at once, so that the wait for one to reach the
-// disk does not hold up the others.
-func (j *Journal) fillSlots(jobs []job) (err error) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0) + 2)
-	defer func() { err = cmp.Or(err, group.Wait()) }()
-	for i, job := range jobs {
-		w := job.Write
-		if w.New == nil {
-			w = Write{New: []byte{}, Derived: true}
-		}
-		if err := safefile.BeforeWrite(); err != nil {
-			return err
-		}
-		group.Go(func() error { return createNow(j.slot(i), w, job.found) })
-	}
-	return nil
-}
-
-// nearestFolder returns the innermost folder that exists on the way to a file.
-func (j *Journal) nearestFolder(name string) string {
-	dir := path.Dir(name)
-	for ; dir != "."; dir = path.Dir(dir) {
-		if info, err := os.Lstat(j.path(dir)); err == nil && info.IsDir() {
-			break
-		}
-	}
-	return dir
-}
-
-// create makes a new file, with the owner and permissions of the one that it
-// will replace.
-func create(name string, w Write, replaces fs.FileInfo) error {
-	if err := safefile.BeforeWrite(); err != nil {
-		return err
-	}
-	return createNow(name, w, replaces)
-}
-
-func createNow(name string, w Write, replaces fs.FileInfo) error {
-	var err error
-	if w.Kind == Link {
-		err = os.Symlink(filepath.FromSlash(string(w.New)), name)
-	} else {
-		err = createFile(name, w, replaces)
-	}
-	if err == nil && replaces != nil {
-		safefile.GiveTo(name, replaces)
-	}
-	return err
-}
-
-func createFile(name string, w Write, replaces fs.FileInfo) error {
-	perm := fs.FileMode(0o666)
-	inherits := replaces != nil && replaces.Mode().IsRegular()
-	if inherits {
-		perm = replaces.Mode().Perm()
-	}
-	if w.Kind == Plain && perm&0o100 != 0 {
-		perm &^= 0o111
-	} else if w.Kind == Executable && perm&0o100 == 0 {
-		// Whoever may read the file may run it.
-		perm |= perm & 0o444 >> 2
-	}
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(w.New)
-	if err == nil && w.Fill != nil {
-		err = w.Fill(f)
-	}
-	if inherits {
-		// The umask may have taken bits away.
-		err = errors.Join(err, f.Chmod(perm))
-	}
-	if !w.Derived || w.Fill != nil {
-		err = errors.Join(err, f.Sync())
-	}
-	return errors.Join(err, f.Close())
-}
-
-// install carries out one step. Folders caches the folders that are known to be sound.
-func (j *Journal) install(i int, s step, folders map[string]fs.FileInfo) error {
-	if s.Is != "" {
-		return j.move(j.slot(i), s, folders)
-	}
-	if err := j.checkWay(s.Name); err != nil {
-		return err
-	}
-	if err := safefile.Remove(j.path(s.Name)); err != nil {
-		return err
-	}
-	j.prune(s)
-	return safefile.Remove(j.slot(i))
-}
-
-// checkWay refuses a name that leads through a symbolic link.
-func (j *Journal) checkWay(name string) error {
-	for dir := path.Dir(name); dir != "."; dir = path.Dir(dir) {
-		if info, err := os.Lstat(j.path(dir)); err == nil && kindOf(info) == Link {
-			return fmt.Errorf("refused to write %s, since %s is a symbolic link", name, j.path(dir))
-		}
-	}
-	return nil
-}
-
-// move renames a staged file into place, so that a hard-linked copy of the
-// folder keeps the old file.
-func (j *Journal) move(staged string, s step, folders map[string]fs.FileInfo) error {
-	target, dir := j.path(s.Name), path.Dir(s.Name)
-	if folders[dir] == nil {
-		if err := j.checkWay(s.Name); err != nil {
-			return err
-		}
-		info, err := safefile.MakeFolder(j.path(dir))
-		if err != nil {
-			return err
-		}
-		folders[dir] = info
-	}
-	if s.Was == "" {
-		safefile.GiveTo(staged, folders[dir])
-		removeEmptyFolders(target)
-	}
-	err := safefile.Rename(staged, target)
-	if errors.Is(err, syscall.EXDEV) {
-		return copyAcross(staged, target)
-	}
-	return err
-}
-
-// copyAcross stands in for a rename into a folder that is mounted from elsewhere.
-func copyAcross(staged, target string) error {
-	info, err := os.Lstat(staged)
-	if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return fmt.Errorf("cannot make the link %s, which lies on another file system", target)
-	}
-	data, err := os.ReadFile(staged)
-	if err != nil {
-		return err
-	}
-	if err := safefile.Write(target, data); err != nil {
-		return err
-	}
-	safefile.GiveTo(target, info)
-	return errors.Join(os.Chmod(target, info.Mode().Perm()), safefile.Remove(staged))
-}
-
-// removeEmptyFolders clears a file's place of folders that hold no file.
-func removeEmptyFolders(dir string) {
-	if info, err := os.Lstat(dir); err != nil || !info.IsDir() {
-		return
-	}
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		removeEmptyFolders(filepath.Join(dir, entry.Name()))
-	}
-	os.Remove(dir)
-}
-
-// prune removes the folders around a file that is gone, as long as they are empty.
-func (j *Journal) prune(s step) {
-	for dir := path.Dir(s.Name); dir != "." && dir != s.Within; dir = path.Dir(dir) {
-		info, err := os.Lstat(j.path(dir))
-		if err == nil && (!info.IsDir() || os.Remove(j.path(dir)) != nil) {
-			return
-		}
-	}
-}
 
 // conclude files the copies of a change that is complete, and removes its
 // record. That goes last, so that the next run knows of a kill at any point.
@@ -356,7 +143,7 @@ func (j *Journal) editedSince(r *record, left []int) ([]string, error) {
 	var edited []string
 	for _, i := range left {
 		s := r.Steps[i]
-		if j.checkWay(s.Name) != nil {
+		if j.checkWay(s.Name, map[string]bool{}) != nil {
 			// An earlier step removes that link, or else this step is refused.
 			continue
 		}

@@ -6,10 +6,12 @@ import (
 	"os"
 
 	"pagelength/tools/base/cli"
+	"pagelength/tools/base/host"
 	"pagelength/tools/build/batch"
 )
 
 func main() {
 	batch.RunIfRunner()
+	host.SpeedUpHeap()
 	os.Exit(execute(cli.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }

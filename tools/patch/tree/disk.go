@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"sync"
 
 	"pagelength/tools/patch/diff"
 )
@@ -22,17 +23,18 @@ type diskFile struct {
 	raw []byte
 }
 
-// reader reads files of the tree, but never through a symbolic link.
+// reader reads files of the tree, but never through a symbolic link. Several
+// goroutines may share one.
 type reader struct {
 	tree *Tree
-	// folders caches what each folder on the way is, with nil for nothing.
-	folders map[string]fs.FileInfo
+	// folders holds those on the way that are known to be folders.
+	folders sync.Map
 	// planned holds further paths that patches touch, besides the tracked ones.
 	planned map[string]bool
 }
 
 func (t *Tree) reader(planned ...string) *reader {
-	r := &reader{t, map[string]fs.FileInfo{}, map[string]bool{}}
+	r := &reader{tree: t, planned: map[string]bool{}}
 	for _, path := range planned {
 		r.planned[path] = true
 	}
@@ -41,23 +43,25 @@ func (t *Tree) reader(planned ...string) *reader {
 
 // reach reports whether dir is a folder.
 func (r *reader) reach(dir string) (bool, error) {
-	if dir == "." {
+	if _, known := r.folders.Load(dir); known || dir == "." {
 		return true, nil
 	}
 	if ok, err := r.reach(path.Dir(dir)); !ok {
 		return false, err
 	}
-	info, known := r.folders[dir]
-	if !known {
-		var err error
-		if info, err = os.Lstat(r.tree.path(dir)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return false, err
-		}
-		r.folders[dir] = info
+	info, err := os.Lstat(r.tree.path(dir))
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	if err != nil {
+		return false, err
 	}
 	// Windows reports a junction as irregular.
-	if info == nil || info.Mode()&(fs.ModeSymlink|fs.ModeIrregular) == 0 {
-		return info != nil && info.IsDir(), nil
+	if info.Mode()&(fs.ModeSymlink|fs.ModeIrregular) == 0 {
+		if info.IsDir() {
+			r.folders.Store(dir, true)
+		}
+		return info.IsDir(), nil
 	}
 	// Where a patch swaps a folder and a link, the folder's files are absent while the link is there.
 	if r.planned[dir] || r.tree.Tracks(dir) {

@@ -57,10 +57,15 @@ func (t *Tree) origins(now map[string]*diff.Blob, thorough bool) (map[string]ori
 	}
 	clock := t.clock()
 	asksSource := thorough && t.Source.Read != nil
+	fromSteps := t.fromSteps
+	if !t.steps.Present() {
+		// That spares two looks at the disk for each file.
+		fromSteps = t.pending.Read
+	}
 	open := map[string]*diff.Blob{}
 	for name, blob := range now {
 		_, kept := t.state.Restored[name]
-		laid, bySteps, err := t.fromSteps(name)
+		laid, bySteps, err := fromSteps(name)
 		switch {
 		case err != nil:
 			return nil, err

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"sync"
 
+	"pagelength/tools/base/parallel"
 	"pagelength/tools/patch/diff"
 )
 
@@ -51,11 +52,7 @@ func (t *Tree) plan(layers []Layer, steps []step, opts Options) (*plan, error) {
 	}
 	t.recordLayers(p, layers, steps, opts)
 
-	inParts(len(files), func(from, to int) {
-		for _, f := range files[from:to] {
-			f.aimAt(targets[f.path])
-		}
-	})
+	parallel.Each(len(files), func(i int) { files[i].aimAt(targets[files[i].path]) })
 	applied := sync.OnceValues(t.applied)
 	for _, f := range files {
 		want, keepsEdit, err := p.decide(f, opts, applied)
@@ -235,9 +232,9 @@ func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options)
 	}
 	names := map[string]bool{}
 	for _, s := range steps {
-		id, l := idOf(s.entry.Data), &p.next.Layers[s.layer]
-		l.Patches = append(l.Patches, patchRecord{s.entry.Name, id, s.entry.Placement})
-		p.objects[id], names[s.entry.Name] = s.entry.Data, true
+		l := &p.next.Layers[s.layer]
+		l.Patches = append(l.Patches, patchRecord{s.entry.Name, s.id, s.entry.Placement})
+		p.objects[s.id], names[s.entry.Name] = s.entry.Data, true
 	}
 	if focus := cmp.Or(opts.Focus, t.state.Focus.Patch); names[focus] {
 		p.next.Focus.Patch = focus

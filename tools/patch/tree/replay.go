@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 
+	"pagelength/tools/base/parallel"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 )
@@ -15,6 +17,8 @@ type step struct {
 	layer int
 	entry *series.Entry
 	patch *diff.Patch
+	// id is what the store keeps the patch under.
+	id string
 }
 
 // parse parses every enabled patch, and reports all that fail.
@@ -31,10 +35,9 @@ func parse(layers []Layer) ([]step, error) {
 		}
 	}
 	faults := make([]error, len(steps))
-	inParts(len(steps), func(from, to int) {
-		for i := from; i < to; i++ {
-			steps[i].patch, faults[i] = steps[i].entry.Parse()
-		}
+	parallel.Each(len(steps), func(i int) {
+		steps[i].patch, faults[i] = steps[i].entry.Parse()
+		steps[i].id = idOf(steps[i].entry.Data)
 	})
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
@@ -74,8 +77,8 @@ func replay(pristine map[string]*diff.Blob, steps []step, opts Options, result *
 	files := map[string]*diff.Blob{}
 	maps.Copy(files, pristine)
 	made, failedIn := map[string]bool{}, map[string]string{}
-	for _, s := range steps {
-		out := s.patch.Apply(files)
+	for i, out := range applyAll(files, steps) {
+		s := steps[i]
 		result.Shifted += len(out.Shifts)
 		if opts.Exact {
 			for _, shift := range out.Shifts {
@@ -99,12 +102,44 @@ func replay(pristine map[string]*diff.Blob, steps []step, opts Options, result *
 			}
 			result.Conflicts = append(result.Conflicts, f)
 		}
-		out.Commit(files)
 		for _, c := range out.Changes {
 			made[c.Path] = true
 		}
 	}
 	return files
+}
+
+// applyAll applies the steps to files side by side. A step waits only for the
+// earlier ones that touch the same files.
+func applyAll(files map[string]*diff.Blob, steps []step) []*diff.Outcome {
+	outcomes := make([]*diff.Outcome, len(steps))
+	var filesLock sync.Mutex
+	var group sync.WaitGroup
+	latest := map[string]chan struct{}{}
+	for i, s := range steps {
+		earlier, done := map[string]chan struct{}{}, make(chan struct{})
+		for _, path := range s.patch.Paths() {
+			earlier[path], latest[path] = latest[path], done
+		}
+		group.Go(func() {
+			defer close(done)
+			touched := make(map[string]*diff.Blob, len(earlier))
+			for path, before := range earlier {
+				if before != nil {
+					<-before
+				}
+				filesLock.Lock()
+				touched[path] = files[path]
+				filesLock.Unlock()
+			}
+			outcomes[i] = s.patch.Apply(touched)
+			filesLock.Lock()
+			defer filesLock.Unlock()
+			outcomes[i].Commit(files)
+		})
+	}
+	group.Wait()
+	return outcomes
 }
 
 // unapply returns what the files were before the steps, for those files that

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pagelength/tools/base/parallel"
 	"pagelength/tools/patch/diff"
 )
 
@@ -78,12 +79,8 @@ func (t *Tree) lookAtAll(paths []string, opts Options) ([]*file, error) {
 		// Once it is open, the store can be read by several at once.
 		t.store.open()
 	}
-	inParts(len(paths), func(from, to int) {
-		disk := t.reader(paths...)
-		for i := from; i < to; i++ {
-			files[i], faults[i] = t.look(disk, paths[i], opts.policy(paths[i]))
-		}
-	})
+	disk := t.reader(paths...)
+	parallel.Each(len(paths), func(i int) { files[i], faults[i] = t.look(disk, paths[i], opts.policy(paths[i])) })
 	return files, errors.Join(faults...)
 }
 

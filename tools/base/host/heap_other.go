@@ -1,0 +1,6 @@
+//go:build !linux
+
+package host
+
+// SpeedUpHeap does nothing here.
+func SpeedUpHeap() {}
