@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/tree"
 )
 
@@ -112,13 +113,20 @@ func retime(ctx context.Context, root string, stamps map[string]Stamp, late time
 		case same && s.Time == info.ModTime().UnixNano():
 			return nil
 		case same:
-			return os.Chtimes(file, time.Time{}, time.Unix(0, s.Time))
+			return setTime(file, time.Unix(0, s.Time))
 		case info.IsDir():
 			return nil
 		}
 		changed = append(changed, name)
 		// Some steps take a folder as their input.
-		return errors.Join(os.Chtimes(file, time.Time{}, late), os.Chtimes(filepath.Join(root, path.Dir(name)), time.Time{}, late))
+		return errors.Join(setTime(file, late), setTime(filepath.Join(root, path.Dir(name)), late))
 	})
 	return changed, err
+}
+
+func setTime(file string, modified time.Time) error {
+	if err := safefile.BeforeWrite(); err != nil {
+		return err
+	}
+	return os.Chtimes(file, time.Time{}, modified)
 }

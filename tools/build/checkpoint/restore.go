@@ -17,6 +17,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
@@ -223,14 +224,16 @@ func (c *reader) restore(ctx context.Context, at place) (changed []string, err e
 	if err := writeAnew(filepath.Join(staging, restoredFile), []byte(c.digest), 0o644); err != nil {
 		return nil, err
 	}
-	if err := os.Rename(at.Out, old); err != nil && source.Exists(at.Out) {
+	if err := safefile.Rename(at.Out, old); err != nil && source.Exists(at.Out) {
 		return nil, err
 	}
-	defer os.RemoveAll(old)
+	if err := os.RemoveAll(old); err != nil {
+		return nil, err
+	}
 	// This machine's clock may be behind the last one's.
 	late := slices.MaxFunc([]time.Time{time.Now(), newest.Add(time.Second)}, time.Time.Compare)
 	if changed, err = carry.Retime(ctx, at.Tree, c.sources, late); err != nil {
 		return nil, err
 	}
-	return append(changed, system...), os.Rename(staging, at.Out)
+	return append(changed, system...), safefile.Rename(staging, at.Out)
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/carry"
 	"pagelength/tools/patch/tree"
@@ -134,7 +135,7 @@ func (at place) save(ctx context.Context, saved *Saved) error {
 	if err := errors.Join(err, f.Sync(), f.Close()); err != nil {
 		return err
 	}
-	return os.Rename(f.Name(), saved.File)
+	return safefile.Rename(f.Name(), saved.File)
 }
 
 // seal writes a checkpoint around the members that fill adds.

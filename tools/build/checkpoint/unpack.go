@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
+
+	"pagelength/tools/base/safefile"
 )
 
 // unpack writes the archive's build folder to the new folder dest, and returns
@@ -60,6 +62,9 @@ func unpack(archive *tar.Reader, dest string) (newest time.Time, err error) {
 }
 
 func create(path string, content io.Reader, mode fs.FileMode) error {
+	if err := safefile.BeforeWrite(); err != nil {
+		return err
+	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode.Perm())
 	if err != nil {
 		return err

@@ -79,6 +79,9 @@ var scenarios = map[string]scenario{
 	"rebase lifts":     {after(laid, "rebase --ours a --ours b"), "rebase --continue"},
 	"rebase unlays":    {laid, "rebase --abort"},
 	"rebase trees":     {[]string{"unpack old " + oldVersion, "unpack new " + newVersion}, between},
+	"update":           {applied, "update " + newVersion},
+	"update stops":     {applied, "update " + clashingVersion},
+	"update goes on":   {decided, "update"},
 	"undo rebase":      {after(applied, "drop c", "rebase "+newVersion), "undo"},
 	"init":             {nil, "init @/other"},
 }
