@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/carry"
-	"pagelength/tools/source"
 	"pagelength/tools/source/pin"
 )
 
@@ -17,7 +17,7 @@ import (
 // update, so that only what depends on the changed files is compiled.
 func (b *builder) inherit(ctx context.Context) error {
 	p := b.project
-	if filepath.Dir(p.Tree()) != p.Home() || source.Exists(filepath.Join(p.Tree(), "out")) {
+	if filepath.Dir(p.Tree()) != p.Home() || safefile.Exists(filepath.Join(p.Tree(), "out")) {
 		return nil
 	}
 	version, ok := b.forerunner()
@@ -45,7 +45,7 @@ func (b *builder) forerunner() (version string, ok bool) {
 	for _, home := range homes {
 		other, ours := strings.CutPrefix(home.Name(), prefix)
 		manifest := filepath.Join(filepath.Dir(p.Home()), home.Name(), filepath.Base(p.Tree()), "out", b.profile.Name, "build.ninja")
-		if ours && pin.CheckVersion(other) == nil && carry.SameRelease(other, p.Pin.Version) && source.Exists(manifest) {
+		if ours && pin.CheckVersion(other) == nil && carry.SameRelease(other, p.Pin.Version) && safefile.Exists(manifest) {
 			versions = append(versions, other)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/rootfs"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
 )
@@ -17,7 +18,7 @@ func RootOf(p *project.Project) rootfs.Root {
 	if !ok {
 		return rootfs.Root{}
 	}
-	if root := rooted.Root(); source.Exists(root.Dir) {
+	if root := rooted.Root(); safefile.Exists(root.Dir) {
 		return root
 	}
 	return rootfs.Root{}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
@@ -19,10 +20,10 @@ func (p *Project) CheckedOut() (bool, error) {
 		return false, err
 	}
 	if p.source.Name() == existing.Name {
-		return source.Exists(p.Tree()), nil
+		return safefile.Exists(p.Tree()), nil
 	}
 	marker, err := p.config.Marker()
-	if err != nil || !source.Exists(p.Tree()) {
+	if err != nil || !safefile.Exists(p.Tree()) {
 		return false, err
 	}
 	// Resuming a checkout resets files, so a patched tree must not pass for one.
@@ -54,7 +55,7 @@ func (p *Project) CheckHost(build host.Needs) error {
 // DiskLeft is the room that the checkout has yet to take. One that was killed
 // has taken an unknown part, and is given the benefit of the doubt.
 func (p *Project) DiskLeft() uint64 {
-	if source.Exists(p.Tree()) || source.Exists(p.Tree()+".partial") {
+	if safefile.Exists(p.Tree()) || safefile.Exists(p.Tree()+".partial") {
 		return 0
 	}
 	return p.source.Disk()

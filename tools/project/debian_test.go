@@ -11,9 +11,9 @@ import (
 	"pagelength/testing/sourcetest"
 	"pagelength/tools/base/exit"
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	. "pagelength/tools/project"
 	"pagelength/tools/project/check"
-	"pagelength/tools/source"
 )
 
 const origPath = "pool/updates/main/c/chromium/chromium_" + version + ".orig.tar.xz"
@@ -43,14 +43,14 @@ func TestDebianChecksOutPatchesAndResumes(t *testing.T) {
 	must(t, os.Rename(orig, orig+".away"))
 	fails(t, p.Checkout(t.Context(), io.Discard), "404", "crpatch update", "snapshot")
 	files{origPath: "other bytes"}.Write(t, mirror)
-	if fails(t, p.Checkout(t.Context(), io.Discard), "wrong checksum"); source.Exists(p.Tree()) {
+	if fails(t, p.Checkout(t.Context(), io.Discard), "wrong checksum"); safefile.Exists(p.Tree()) {
 		t.Fatal("a tree was made")
 	}
 	must(t, os.Rename(orig+".away", orig))
 	files{"left": "by a killed unpack"}.Write(t, p.Tree()+".partial")
 
 	checkOutAndPatch(t, p, both)
-	if holds(t, filepath.Join(p.Tree(), "pre-gen/x.h"), "generated"); source.Exists(filepath.Join(p.Tree(), "left")) {
+	if holds(t, filepath.Join(p.Tree(), "pre-gen/x.h"), "generated"); safefile.Exists(filepath.Join(p.Tree(), "left")) {
 		t.Error("the killed unpack's file is in the tree")
 	}
 }
@@ -60,7 +60,7 @@ func TestCheckNeedsNoTreeAndNoSuitableHost(t *testing.T) {
 	p.Host = host.Info{OS: "darwin", Arch: "arm64"}
 	result, err := check.Run(t.Context(), p, check.Options{}, io.Discard)
 	must(t, err)
-	if got := fmt.Sprint(result.Stacks); got != "[patches: 1 patches to 1 files apply exactly debian + patches: 2 patches to 1 files apply]" || source.Exists(p.Tree()) {
+	if got := fmt.Sprint(result.Stacks); got != "[patches: 1 patches to 1 files apply exactly debian + patches: 2 patches to 1 files apply]" || safefile.Exists(p.Tree()) {
 		t.Errorf("got %s, or a tree", got)
 	}
 	fails(t, p.Checkout(t.Context(), io.Discard), "only on Linux on amd64", "CRPATCH_SOURCE=gclient")

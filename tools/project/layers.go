@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/bisect"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project/profile"
-	"pagelength/tools/source"
 )
 
 // PatchesLayer is the name of the layer that holds the project's own series.
@@ -97,7 +97,7 @@ func (p *Project) SourcePatches() string {
 }
 
 func (p *Project) sourceLayers() ([]tree.Layer, error) {
-	if !source.Exists(p.SourcePatches()) {
+	if !safefile.Exists(p.SourcePatches()) {
 		return nil, nil
 	}
 	patches, err := series.Load(p.SourcePatches())

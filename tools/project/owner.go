@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/base/stored"
-	"pagelength/tools/source"
 	"pagelength/tools/source/existing"
 	"pagelength/tools/source/pin"
 )
@@ -52,7 +52,7 @@ func (p *Project) CheckOwner() error {
 	if err != nil {
 		return err
 	}
-	if dir == "" || sameFolder(dir, p.Dir) || !source.Exists(p.Tree()) {
+	if dir == "" || sameFolder(dir, p.Dir) || !safefile.Exists(p.Tree()) {
 		return nil
 	}
 	// No project is there any more, so this one was moved, or has taken its place.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"pagelength/tools/base/safefile"
 	. "pagelength/tools/project"
 	"pagelength/tools/project/check"
 	"pagelength/tools/project/profile"
@@ -67,7 +68,7 @@ func TestBraveChecksOutPatchesAndBuilds(t *testing.T) {
 			scripts := p.Source().(source.Builder)
 			build := source.Build{Out: p.Out("release"), Release: true, Args: []string{`a = "b"`}, Targets: []string{"//net:x", "y"}}
 			must(t, scripts.Build(t.Context(), build, io.Discard))
-			if !source.Exists(p.Browser(release)) {
+			if !safefile.Exists(p.Browser(release)) {
 				t.Errorf("the build made no %s", p.Browser(release))
 			}
 			if unsaved, err := p.Unsaved(t.Context(), io.Discard); err != nil || len(unsaved.Paths()) > 0 {
@@ -116,7 +117,7 @@ func TestBraveIsCheckedWithNoSync(t *testing.T) {
 	}.Write(t, p.SourcePatches())
 	_, err = check.Run(t.Context(), p, check.Options{}, io.Discard)
 	must(t, err)
-	if source.Exists(p.Tree()) {
+	if safefile.Exists(p.Tree()) {
 		t.Error("check made a tree")
 	}
 }
@@ -128,7 +129,7 @@ func TestBraveRefusesBeforeItsSync(t *testing.T) {
 	fails(t, p.Accepts(quick), "use --profile release or debug")
 	t.Setenv("NODE", "v20.20.2")
 	fails(t, p.Checkout(t.Context(), io.Discard), "needs Node.js >=24.16.0 <25.0.0, and the one on PATH is v20.20.2")
-	if source.Exists(p.Tree()) {
+	if safefile.Exists(p.Tree()) {
 		t.Error("the refusal came after the checkout had begun")
 	}
 }

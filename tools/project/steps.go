@@ -13,6 +13,7 @@ import (
 	"regexp"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/steps"
 	"pagelength/tools/source"
@@ -161,7 +162,7 @@ func (p *Project) openArchive(ctx context.Context, u Unpack, log io.Writer) (fs.
 		return nil, err
 	}
 	defer unlock()
-	if !source.Exists(unpacked) {
+	if !safefile.Exists(unpacked) {
 		tar := &archive.Archive{Path: file, Strip: u.Strip}
 		if err := archive.Stage(unpacked, func(staging string) error { return tar.Unpack(ctx, staging) }); err != nil {
 			return nil, err

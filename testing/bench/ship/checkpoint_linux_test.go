@@ -10,9 +10,9 @@ import (
 
 	"pagelength/testing/toy"
 	"pagelength/tools/base/exit"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/checkpoint"
-	"pagelength/tools/source"
 )
 
 // finishedSteps maps each output in Ninja's log to its line, which has the times of its last run.
@@ -45,7 +45,7 @@ func TestCheckpoint(t *testing.T) {
 	untouched.Work = t.TempDir()
 	empty := must(untouched.With("", first.Pin))(t)
 	_, err = checkpoint.Restore(ctx, empty, file+".damaged", checkpoint.RestoreOptions{})
-	if toy.WantError(t, err, "is damaged"); source.Exists(empty.Home()) {
+	if toy.WantError(t, err, "is damaged"); safefile.Exists(empty.Home()) {
 		t.Error("the damaged checkpoint left something in the work folder")
 	}
 

@@ -10,11 +10,11 @@ import (
 	"testing"
 
 	"pagelength/testing/toy"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
-	"pagelength/tools/source"
 	"pagelength/tools/source/pin"
 )
 
@@ -84,7 +84,7 @@ func overlaidWork(t *testing.T, fork string, depth int) *project.Project {
 	t.Cleanup(func() { _ = syscall.Unmount(work, syscall.MNT_DETACH) })
 	p := must(project.Open(fork, work))(t)
 	builds := filepath.Join(p.Tree(), "out")
-	if !source.Exists(builds) {
+	if !safefile.Exists(builds) {
 		t.Skip("skipped: the usual work folder has no tree yet; run 'crpatch gen' first")
 	}
 	check(t, syscall.Mount(empty, builds, "", syscall.MS_BIND, ""))

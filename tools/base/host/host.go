@@ -52,11 +52,6 @@ func parseOSRelease(text string) (distro, release string) {
 	return distro, release
 }
 
-// IsDebian12 reports whether the machine runs Debian 12, bookworm.
-func (i Info) IsDebian12() bool {
-	return i.OS == "linux" && i.Distro == "debian" && i.Release == "12"
-}
-
 func (i Info) String() string {
 	name := i.OS
 	if i.Distro != "" {

@@ -9,7 +9,7 @@ import (
 
 func TestOSRelease(t *testing.T) {
 	distro, release := parseOSRelease("NAME=\"Ubuntu\"\nID=ubuntu\nID_LIKE=debian\nVERSION_ID=\"24.04\"\n")
-	if info := (Info{OS: "linux", Arch: "amd64", Distro: distro, Release: release}); info.IsDebian12() || info.String() != "ubuntu 24.04 on amd64" {
+	if info := (Info{OS: "linux", Arch: "amd64", Distro: distro, Release: release}); info.String() != "ubuntu 24.04 on amd64" {
 		t.Errorf("got %+v", info)
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"strings"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/base/stored"
 )
 
 // A folder's history lies in the work folder, where neither git nor a fork's own
@@ -120,7 +120,7 @@ func keep(path string, data []byte) error {
 // fileCopies turns a history's draft, if it has one, into the folder of a change.
 func fileCopies(folder string) error {
 	draft := filepath.Join(filepath.Dir(folder), draftName)
-	if folder == "" || exists(folder) || !exists(draft) {
+	if folder == "" || safefile.Exists(folder) || !safefile.Exists(draft) {
 		return nil
 	}
 	return safefile.Rename(draft, folder)
@@ -134,22 +134,14 @@ func (j *Journal) Last() (*Change, error) {
 	}
 	for _, n := range slices.Backward(numbers(dir)) {
 		change := &Change{dir: filepath.Join(dir, strconv.Itoa(n))}
-		path := filepath.Join(change.dir, changeFile)
-		data, err := os.ReadFile(path)
-		if errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
+		const advice = "the old files are beside it, to copy by hand"
+		found, err := stored.Read(filepath.Join(change.dir, changeFile), historyVersion, change, advice)
 		if err != nil {
 			return nil, err
 		}
-		err = json.Unmarshal(data, change)
-		if change.Version > historyVersion {
-			return nil, fmt.Errorf("%s was written by a newer crpatch; undo with that one", path)
+		if found {
+			return change, nil
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%s is damaged: %w; the old files are beside it, to copy by hand", path, err)
-		}
-		return change, nil
 	}
 	return nil, fmt.Errorf("%w in %s", ErrNothingToUndo, j.Root)
 }

@@ -79,9 +79,9 @@ func (j *Journal) takeBack(jobs []job) error {
 	for i, job := range slices.Backward(jobs) {
 		path := j.path(job.Name)
 		var err error
-		if exists(j.slot(i)) {
+		if safefile.Exists(j.slot(i)) {
 			// The job that failed may have come as far as making folders, or removing its file.
-			if exists(path) {
+			if safefile.Exists(path) {
 				continue
 			}
 		} else if job.New != nil {

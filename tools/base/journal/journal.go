@@ -16,7 +16,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -125,7 +124,7 @@ func Settle(dir string) error {
 	if open, ok := held.Load(j.Root); ok {
 		return open.(*Journal).finishVersion1(dir)
 	}
-	if !exists(j.record) && !exists(j.staging) && len(j.version1Journals(dir)) == 0 {
+	if !safefile.Exists(j.record) && !safefile.Exists(j.staging) && len(j.version1Journals(dir)) == 0 {
 		return nil
 	}
 	if j, err = Open(dir, Options{}); err != nil {
@@ -145,7 +144,7 @@ func at(dir string, opts Options) (*Journal, error) {
 		return nil, err
 	}
 	for above := root; above != filepath.Dir(above); above = filepath.Dir(above) {
-		if slices.ContainsFunc(projectMarks, func(mark string) bool { return exists(filepath.Join(above, mark)) }) {
+		if slices.ContainsFunc(projectMarks, func(mark string) bool { return safefile.Exists(filepath.Join(above, mark)) }) {
 			root = above
 			break
 		}
@@ -196,11 +195,6 @@ func (j *Journal) Finished() (command string, ok bool) {
 }
 
 func (j *Journal) path(name string) string { return filepath.Join(j.Root, filepath.FromSlash(name)) }
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
 
 // realPath returns an absolute path without links. Its end need not exist.
 func realPath(path string) (string, error) {

@@ -218,7 +218,7 @@ func TestRefusals(t *testing.T) {
 	j := open(t, root, "")
 	for _, name := range names {
 		_, err := j.Commit([]Write{{Path: root + "/a", New: []byte{1}}, {Path: root + "/" + name, New: []byte{1}}})
-		if err == nil || exists(root+"/a") {
+		if err == nil || safefile.Exists(root+"/a") {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

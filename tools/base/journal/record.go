@@ -73,7 +73,7 @@ func (j *Journal) finish() error {
 		return err
 	}
 	// Even the removal of nothing would fail on a read-only disk.
-	if r == nil && !exists(j.staging) {
+	if r == nil && !safefile.Exists(j.staging) {
 		return nil
 	}
 	if r == nil {
@@ -81,7 +81,7 @@ func (j *Journal) finish() error {
 	}
 	var left []int
 	for i := range r.Steps {
-		if exists(j.slot(i)) {
+		if safefile.Exists(j.slot(i)) {
 			left = append(left, i)
 		}
 	}

@@ -42,7 +42,7 @@ func (f *version1File) UnmarshalJSON(text []byte) error {
 // version1Journals returns the paths of those in the root and in dir.
 func (j *Journal) version1Journals(dir string) []string {
 	paths := []string{j.path(rebaseJournal), filepath.Join(dir, rebaseJournal), filepath.Join(dir, saveJournal)}
-	return slices.DeleteFunc(paths, func(path string) bool { return !exists(path) })
+	return slices.DeleteFunc(paths, func(path string) bool { return !safefile.Exists(path) })
 }
 
 func (j *Journal) finishVersion1(dir string) error {

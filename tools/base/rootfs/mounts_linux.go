@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"pagelength/tools/base/safefile"
 )
 
 // systemFolders come from the root. The host's are hidden, also where the root has none.
@@ -75,7 +77,7 @@ func showFolders(dir, view string, chosen func(name string) bool) error {
 		case entry.IsDir():
 			err = showFolder(from, to)
 		case entry.Type() == fs.ModeSymlink:
-			err = copyLink(from, to)
+			err = safefile.CopyLink(from, to)
 		}
 		if err != nil {
 			return err
@@ -125,12 +127,4 @@ func bind(from, to string) error {
 		return fmt.Errorf("mount %s: %w", from, err)
 	}
 	return nil
-}
-
-func copyLink(from, to string) error {
-	target, err := os.Readlink(from)
-	if err != nil {
-		return err
-	}
-	return os.Symlink(target, to)
 }

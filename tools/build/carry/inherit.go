@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"time"
+
+	"pagelength/tools/base/safefile"
 )
 
 // Inherit gives a tree that has no builds a copy of every build in the tree of
@@ -76,7 +78,7 @@ func copyWithTimes(ctx context.Context, from, to string) error {
 		source, dest := filepath.Join(from, name), filepath.Join(to, name)
 		switch entry.Type() {
 		case fs.ModeSymlink:
-			return copyLink(source, dest)
+			return safefile.CopyLink(source, dest)
 		case fs.ModeDir:
 			copies = append(copies, timed{dest, info.ModTime()})
 			return os.MkdirAll(dest, 0o777)
@@ -93,14 +95,6 @@ func copyWithTimes(ctx context.Context, from, to string) error {
 		}
 	}
 	return err
-}
-
-func copyLink(from, to string) error {
-	target, err := os.Readlink(from)
-	if err != nil {
-		return err
-	}
-	return os.Symlink(target, to)
 }
 
 func copyFile(from, to string, mode fs.FileMode) error {

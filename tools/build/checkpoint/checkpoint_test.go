@@ -13,10 +13,10 @@ import (
 	"time"
 
 	"pagelength/testing/toy"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/batch"
 	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
-	"pagelength/tools/source"
 )
 
 func init() { batch.RunIfRunner() }
@@ -153,7 +153,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 		toy.Write(t, file, text)
 		_, err := Restore(t.Context(), p, file, RestoreOptions{})
 		toy.WantError(t, err, want)
-		if source.Exists(filepath.Join(p.Tree(), ".crpatch")) {
+		if safefile.Exists(filepath.Join(p.Tree(), ".crpatch")) {
 			t.Errorf("the tree was patched before %q", want)
 		}
 	}
@@ -176,7 +176,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 	toy.WantError(t, err, "no release build")
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err = Save(stopped, p, "", file); err == nil || toy.Read(t, file) != whole || source.Exists(file+".partial") {
+	if _, err = Save(stopped, p, "", file); err == nil || toy.Read(t, file) != whole || safefile.Exists(file+".partial") {
 		t.Errorf("a stopped save gave %v, or left its mark", err)
 	}
 }
@@ -188,10 +188,10 @@ func TestARestoreCanBeRunAgain(t *testing.T) {
 	mustRestore(t, p, file)
 	later := filepath.Join(p.Out("toy"), "later work")
 	toy.Write(t, later, "")
-	if !mustRestore(t, p, file).Already || !source.Exists(later) {
+	if !mustRestore(t, p, file).Already || !safefile.Exists(later) {
 		t.Error("the second restore did not leave the build alone")
 	}
-	if _, err := Restore(t.Context(), p, file, RestoreOptions{Replace: true}); err != nil || source.Exists(later) {
+	if _, err := Restore(t.Context(), p, file, RestoreOptions{Replace: true}); err != nil || safefile.Exists(later) {
 		t.Errorf("a replacing restore gave %v, or kept the old folder", err)
 	}
 }

@@ -22,7 +22,6 @@ import (
 	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
-	"pagelength/tools/source"
 )
 
 const (
@@ -111,7 +110,7 @@ func checkVacant(out string, replace bool) error {
 	siblings, _ := os.ReadDir(filepath.Dir(out))
 	for _, sibling := range siblings {
 		other := filepath.Join(filepath.Dir(out), sibling.Name())
-		if other != out && !strings.HasSuffix(other, stagingSuffix) && source.Exists(filepath.Join(other, "build.ninja")) {
+		if other != out && !strings.HasSuffix(other, stagingSuffix) && safefile.Exists(filepath.Join(other, "build.ninja")) {
 			return fmt.Errorf("a restore turns the sources' times back, which could hide changes from the build in %s; remove that, or pass --work with a fresh folder", other)
 		}
 	}
@@ -224,7 +223,7 @@ func (c *reader) restore(ctx context.Context, at place) (changed []string, err e
 	if err := writeAnew(filepath.Join(staging, restoredFile), []byte(c.digest), 0o644); err != nil {
 		return nil, err
 	}
-	if err := safefile.Rename(at.Out, old); err != nil && source.Exists(at.Out) {
+	if err := safefile.Rename(at.Out, old); err != nil && safefile.Exists(at.Out) {
 		return nil, err
 	}
 	if err := os.RemoveAll(old); err != nil {

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/project"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
@@ -80,7 +81,7 @@ func (p *Plan) addIcecc(ctx context.Context, b Build) error {
 		return err
 	}
 	defer unlock()
-	if !source.Exists(dir) {
+	if !safefile.Exists(dir) {
 		fmt.Fprintln(b.Log, "Packing the compiler for icecc's workers")
 		err := archive.Stage(dir, func(staging string) error {
 			if err := os.MkdirAll(staging, 0o777); err != nil {

@@ -11,12 +11,12 @@ import (
 	"path/filepath"
 	"time"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/checkpoint"
 	"pagelength/tools/build/pack"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
-	"pagelength/tools/source"
 )
 
 // checkpointName is the file in the folder that holds an unfinished build.
@@ -65,7 +65,7 @@ func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error)
 	}
 	file := filepath.Join(opts.Dir, checkpointName)
 	// A machine that has the build folder already, as after a kill, goes on from that.
-	if source.Exists(file) && !source.Exists(p.Out(chosen.Name)) {
+	if safefile.Exists(file) && !safefile.Exists(p.Out(chosen.Name)) {
 		restored, err := checkpoint.Restore(ctx, p, file, checkpoint.RestoreOptions{Log: opts.Log})
 		if err != nil {
 			return nil, err

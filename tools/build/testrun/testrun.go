@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"pagelength/tools/base/command"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build"
 	"pagelength/tools/build/gtest"
 	"pagelength/tools/project"
-	"pagelength/tools/source"
 )
 
 // Options chooses the tests.
@@ -53,7 +53,7 @@ func (r *Result) Summarize(w io.Writer) {
 // that browser. Those need no finished build: without one, they drive a stock browser.
 // Failed tests give both a result and an error.
 func Run(ctx context.Context, p *project.Project, opts Options) (*Result, error) {
-	withGo := len(opts.Targets) == 0 && opts.Filter == "" && source.Exists(filepath.Join(p.Dir, "go.mod"))
+	withGo := len(opts.Targets) == 0 && opts.Filter == "" && safefile.Exists(filepath.Join(p.Dir, "go.mod"))
 	result := &Result{Results: []*gtest.Result{}}
 
 	built, err := build.Finished(p, opts.Profile)

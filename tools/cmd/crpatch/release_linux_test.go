@@ -12,8 +12,8 @@ import (
 
 	"pagelength/testing/sourcetest"
 	"pagelength/testing/toy"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/build/batch"
-	"pagelength/tools/source"
 )
 
 // The toy compiles in batches, whose runner is a copy of this test program.
@@ -33,7 +33,7 @@ type actions struct {
 
 // holds evaluates the conditions that the release workflow has, on a runner that is not GitHub's.
 func holds(t *testing.T, condition, dir string, staged bool) bool {
-	packaged := source.Exists(filepath.Join(dir, "dist/SHA256SUMS"))
+	packaged := safefile.Exists(filepath.Join(dir, "dist/SHA256SUMS"))
 	for term := range strings.SplitSeq(condition, " && ") {
 		value, known := map[string]bool{
 			"":                                      true,
@@ -67,9 +67,9 @@ func (a *actions) run(t *testing.T, job string, fork *toy.Fork) (string, error) 
 		path := filepath.Join(dir, s.With["path"])
 		switch {
 		case !holds(t, s.If, dir, staged):
-		case strings.HasPrefix(s.Uses, "actions/download-artifact@") && source.Exists(artifact):
+		case strings.HasPrefix(s.Uses, "actions/download-artifact@") && safefile.Exists(artifact):
 			toy.Run(t, "cp", "-R", artifact, path)
-		case strings.HasPrefix(s.Uses, "actions/upload-artifact@") && source.Exists(path):
+		case strings.HasPrefix(s.Uses, "actions/upload-artifact@") && safefile.Exists(path):
 			sourcetest.Must(t, os.RemoveAll(artifact))
 			toy.Run(t, "cp", "-R", path, artifact)
 		case s.Run != "":

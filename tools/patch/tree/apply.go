@@ -3,6 +3,8 @@ package tree
 import (
 	"fmt"
 	"slices"
+
+	"pagelength/tools/base/safefile"
 )
 
 // Edits says what to do with the edits that the user made to tracked files.
@@ -87,14 +89,14 @@ func (t *Tree) applyPatches(layers []Layer, opts Options) (*Result, error) {
 	if t.journal == nil {
 		// A first run plans without the lock, so that a failure leaves no trace
 		// in the tree. Its plan holds unless another run has begun meanwhile.
-		begun := exists(t.own(""))
+		begun := safefile.Exists(t.own(""))
 		if !begun && (err != nil || opts.DryRun || len(layers) == 0) {
 			return p.result, err
 		}
 		if err := t.create(); err != nil {
 			return nil, err
 		}
-		if begun || exists(t.own(stateFiles[0])) {
+		if begun || safefile.Exists(t.own(stateFiles[0])) {
 			p, err = t.plan(layers, steps, opts)
 		}
 	}

@@ -113,7 +113,7 @@ func Begin(root string) error {
 // Retime runs a step that sets the times of the tree's files and changes none of
 // them. Afterwards the same files count as changed as did before.
 func Retime(root string, step func() error) error {
-	if !exists(filepath.Join(root, StateDir, ignoreFile)) {
+	if !safefile.Exists(filepath.Join(root, StateDir, ignoreFile)) {
 		return step()
 	}
 	return with(root, func(t *Tree) error {

@@ -143,11 +143,6 @@ func (t *Tree) setAside(p *plan) []journal.Write {
 	return writes
 }
 
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
-
 func isFolder(path string) bool {
 	info, err := os.Lstat(path)
 	return err == nil && info.IsDir()

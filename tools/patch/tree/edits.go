@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 )
 
@@ -183,7 +184,9 @@ func (t *Tree) Edits() ([]diff.Change, error) {
 }
 
 // Interrupted reports whether the last run was killed before it had finished.
-func (t *Tree) Interrupted() bool { return t.interrupted || t.damaged || exists(t.own(unfinishedFile)) }
+func (t *Tree) Interrupted() bool {
+	return t.interrupted || t.damaged || safefile.Exists(t.own(unfinishedFile))
+}
 
 // applied returns the tracked files as the remembered layers make them.
 func (t *Tree) applied() (map[string]*diff.Blob, error) {

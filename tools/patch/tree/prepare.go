@@ -15,7 +15,7 @@ const preparingFile = "preparing"
 // user's edits. That costs a walk of the tree, so use it for steps that run once.
 func Prepare(root string, step func() error) error {
 	err := with(root, func(t *Tree) error {
-		if exists(t.own(preparingFile)) {
+		if safefile.Exists(t.own(preparingFile)) {
 			return nil
 		}
 		return t.markLater(preparingFile, "\n")

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/git"
 )
@@ -117,7 +118,7 @@ func (t *Tree) explained(name string) bool {
 	if t.Tracks(name) || t.asStepsLeftIt(name) {
 		return true
 	}
-	if !exists(t.path(name)) {
+	if !safefile.Exists(t.path(name)) {
 		dir := path.Dir(name)
 		for dir != "." && !isFolder(t.path(dir)) {
 			dir = path.Dir(dir)

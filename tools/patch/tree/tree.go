@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"pagelength/tools/base/journal"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/steps"
@@ -90,7 +91,7 @@ func Open(root string) (*Tree, error) {
 
 // HasState reports whether a command has patched the tree at root, or tracked a file in it.
 func HasState(root string) bool {
-	return slices.ContainsFunc(stateFiles, func(name string) bool { return exists(filepath.Join(root, StateDir, name)) })
+	return slices.ContainsFunc(stateFiles, func(name string) bool { return safefile.Exists(filepath.Join(root, StateDir, name)) })
 }
 
 // Close releases the lock.

@@ -56,7 +56,7 @@ func (t *Tree) Unfinished() (u *Unfinished, untouched bool) {
 
 // ClearUnfinished removes the note, if there is one.
 func (t *Tree) ClearUnfinished() error {
-	if !exists(t.own(unfinishedFile)) {
+	if !safefile.Exists(t.own(unfinishedFile)) {
 		return nil
 	}
 	return safefile.Remove(t.own(unfinishedFile))

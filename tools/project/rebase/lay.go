@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/patch/tree"
-	"pagelength/tools/source"
 )
 
 // A rebase can be laid in a tree of the new version. The tree is only a view: it gets the patches
@@ -85,7 +85,7 @@ func (r *run) attachTree(ctx context.Context) error {
 		return err
 	}
 	l := &r.local
-	if l.Tree != "" && !source.Exists(l.Tree) {
+	if l.Tree != "" && !safefile.Exists(l.Tree) {
 		fmt.Fprintf(r.Log, "%s is gone, so the conflicts are in %s again\n", l.Tree, shorten(r.session.path(conflictsDir)))
 		l.Tree, l.OwnTree, l.InTree = "", false, nil
 	}
@@ -152,7 +152,7 @@ func (r *run) checkFit(t *tree.Tree) error {
 
 // checkSaved fails if a tree that crpatch has worked in holds edits that no patch records.
 func checkSaved(t *tree.Tree, fate, otherWay string) error {
-	if !source.Exists(filepath.Join(t.Root(), tree.StateDir)) {
+	if !safefile.Exists(filepath.Join(t.Root(), tree.StateDir)) {
 		return nil
 	}
 	unsaved, err := t.Unsaved()
@@ -174,7 +174,7 @@ func checkSaved(t *tree.Tree, fate, otherWay string) error {
 
 // checkNothingStranded is checkSaved for the old version's tree.
 func checkNothingStranded(w *workTree) error {
-	if !source.Exists(filepath.Join(w.root, tree.StateDir)) {
+	if !safefile.Exists(filepath.Join(w.root, tree.StateDir)) {
 		return nil
 	}
 	return w.with(func(t *tree.Tree) error {
@@ -321,7 +321,7 @@ func (r *run) markersOn(out *outcome, laid []*patchStep, shown map[string]string
 
 // clearTree takes an aborted rebase off its tree, and returns a sentence that says so.
 func (r *run) clearTree(ctx context.Context) (string, error) {
-	if r.local.Tree == "" || !source.Exists(r.local.Tree) {
+	if r.local.Tree == "" || !safefile.Exists(r.local.Tree) {
 		return "", nil
 	}
 	w, said := &workTree{root: r.local.Tree}, ""

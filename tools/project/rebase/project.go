@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 
 	"pagelength/tools/base/journal"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/series"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
@@ -120,7 +121,7 @@ func Laid(p *project.Project) (*project.Project, error) {
 // must fit pristine source exactly, so that they serve every source.
 func (p *pinned) plan() (tracks []*track, from, to string) {
 	tracks = []*track{{cache: inputsFile, load: p.load, from: p.pristine(p.old), to: p.pristine(p.new)}}
-	if source.Exists(p.old.SourcePatches()) {
+	if safefile.Exists(p.old.SourcePatches()) {
 		tracks = append(tracks, &track{
 			cache: sessionDir + "/source.json.gz",
 			load:  func() ([]*layer, error) { return p.loadFolders(p.old.SourcePatches()) },

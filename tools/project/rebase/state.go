@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
-	"pagelength/tools/source"
 )
 
 const stateVersion = 2
@@ -121,7 +121,7 @@ func (p *progress) relocate(root string) {
 	}
 	l.Resolutions = find(p.state.Resolutions, l.Resolutions)
 	tree := find(relativeTo(l.Root, l.Tree), l.Tree)
-	if tree == l.Tree && source.Exists(filepath.Join(l.Root, stateFile)) {
+	if tree == l.Tree && safefile.Exists(filepath.Join(l.Root, stateFile)) {
 		// This is a copy, and the tree is the original's.
 		tree, l.OwnTree, l.InTree = "", false, nil
 	}
@@ -130,10 +130,10 @@ func (p *progress) relocate(root string) {
 
 // isPresent reports whether a path, or the repository of a REPO@REVISION, exists.
 func isPresent(name string) bool {
-	if i := strings.LastIndexByte(name, '@'); i > 0 && source.Exists(name[:i]) {
+	if i := strings.LastIndexByte(name, '@'); i > 0 && safefile.Exists(name[:i]) {
 		return true
 	}
-	return source.Exists(name)
+	return safefile.Exists(name)
 }
 
 // relativeTo returns a path from root, where there is one.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/patch/diff"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
@@ -35,7 +36,7 @@ func openTree(ctx context.Context, name string) (version, error) {
 	}
 	// A folder's name may hold an @, and so may a revision.
 	for i := len(name) - 1; i > 0; i-- {
-		if name[i] == '@' && source.Exists(name[:i]) {
+		if name[i] == '@' && safefile.Exists(name[:i]) {
 			commit, err := git.OpenCommit(ctx, name[:i], name[i+1:])
 			return version{Snapshot: commit}, err
 		}
@@ -45,7 +46,7 @@ func openTree(ctx context.Context, name string) (version, error) {
 }
 
 func isBareRepository(dir string) bool {
-	has := func(name string) bool { return source.Exists(filepath.Join(dir, name)) }
+	has := func(name string) bool { return safefile.Exists(filepath.Join(dir, name)) }
 	return has("HEAD") && has("objects") && has("refs")
 }
 

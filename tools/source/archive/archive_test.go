@@ -17,7 +17,7 @@ import (
 	"time"
 
 	"pagelength/testing/sourcetest"
-	"pagelength/tools/source"
+	"pagelength/tools/base/safefile"
 )
 
 var must, fails, holds = sourcetest.Must, sourcetest.Fails, sourcetest.Holds
@@ -114,7 +114,7 @@ func TestADamagedArchiveLeavesNoFolder(t *testing.T) {
 		for _, data := range []string{whole[:len(whole)/2], string(flipped), strings.Repeat("<html>", 200)} {
 			dest := filepath.Join(t.TempDir(), "src")
 			err := Stage(dest, func(staging string) error { return save(t, data).Unpack(t.Context(), staging) })
-			if err == nil || source.Exists(dest) || source.Exists(dest+".partial") {
+			if err == nil || safefile.Exists(dest) || safefile.Exists(dest+".partial") {
 				t.Errorf("got %v, or a folder was left", err)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing/fstest"
 
-	"pagelength/tools/source"
+	"pagelength/tools/base/safefile"
 )
 
 // oldLibraryPatches are what Debian 12's libraries need. A packaging for a later
@@ -34,7 +34,7 @@ func (s *Source) Base(ctx context.Context, log io.Writer) (fs.FS, error) {
 }
 
 func (s *Source) packagedPatches(ctx context.Context, log io.Writer) (fs.FS, error) {
-	if dir := filepath.Join(s.config.Tree, "debian", "patches"); source.Exists(dir) {
+	if dir := filepath.Join(s.config.Tree, "debian", "patches"); safefile.Exists(dir) {
 		return os.DirFS(dir), nil
 	}
 	packaging, err := s.packaging(ctx, log)

@@ -11,7 +11,6 @@ import (
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/rootfs"
 	"pagelength/tools/base/safefile"
-	"pagelength/tools/source"
 )
 
 // Debian 12's dav1d, the AV1 decoder, is older than the one that Chromium and
@@ -45,7 +44,7 @@ const dav1dBindings = "pre-gen/amd64/gen/third_party/crabbyavif/crabbyavif_dav1d
 // pre-generated ones, the AVIF decoder would read its fields at the wrong offsets.
 func remakeDav1dBindings(ctx context.Context, run command.Runner) error {
 	path := filepath.Join(run.Dir, dav1dBindings)
-	if !source.Exists(path) {
+	if !safefile.Exists(path) {
 		return nil
 	}
 	// Debian 12's bindgen misreads the names that a later libclang gives to anonymous types.

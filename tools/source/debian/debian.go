@@ -16,6 +16,7 @@ import (
 
 	"pagelength/tools/base/host"
 	"pagelength/tools/base/rootfs"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/debian/mirror"
@@ -45,7 +46,7 @@ func (*Source) Suits(h host.Info) error {
 // Disk implements [source.Source]. The tree takes up to 7 GiB of disk blocks,
 // the root 2 GiB, and the downloads the rest.
 func (s *Source) Disk() uint64 {
-	if source.Exists(filepath.Join(s.config.Downloads(), s.origName(""))) {
+	if safefile.Exists(filepath.Join(s.config.Downloads(), s.origName(""))) {
 		return 10 * host.GiB
 	}
 	return 11 * host.GiB
@@ -105,7 +106,7 @@ func (s *Source) Pristine(ctx context.Context, log io.Writer) (source.Snapshot, 
 // but applies no patch.
 func (s *Source) Checkout(ctx context.Context, log io.Writer) error {
 	// The tree appears whole or not at all.
-	if source.Exists(s.config.Tree) {
+	if safefile.Exists(s.config.Tree) {
 		return nil
 	}
 	// The small file goes first, so that a package that has left the mirror fails fast.

@@ -13,6 +13,7 @@ import (
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/host"
 	"pagelength/tools/base/rootfs"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/debian/bootstrap"
@@ -66,7 +67,7 @@ func (s *Source) Diagnose(ctx context.Context, log io.Writer) []host.Finding {
 		return []host.Finding{host.Found(check, "", err)}
 	}
 	root := s.rootFor(needs)
-	if source.Exists(root.Dir) {
+	if safefile.Exists(root.Dir) {
 		return []host.Finding{host.Found(check, "all in "+root.Dir, nil)}
 	}
 	packages, err := s.choose(ctx, needs, log)
@@ -104,7 +105,7 @@ func (s *Source) root(ctx context.Context, log io.Writer) (rootfs.Root, error) {
 
 // makeShared makes a folder that all projects share, whole or not at all, unless it exists.
 func makeShared(ctx context.Context, dir string, log io.Writer, fill func(staging string) error) error {
-	if source.Exists(dir) {
+	if safefile.Exists(dir) {
 		return nil
 	}
 	unlock, err := source.Await(ctx, dir, log)
@@ -113,7 +114,7 @@ func makeShared(ctx context.Context, dir string, log io.Writer, fill func(stagin
 	}
 	defer unlock()
 	// The run that we waited for may have made it.
-	if source.Exists(dir) {
+	if safefile.Exists(dir) {
 		return nil
 	}
 	return archive.Stage(dir, func(staging string) error {

@@ -76,7 +76,7 @@ func (s *Source) configure(ctx context.Context, run command.Runner, log io.Write
 // They stand in for tools that are too old in a stable Debian.
 func (s *Source) usePreGen(t *source.Toolchain) {
 	ready := filepath.Join(s.config.Tree, "pre-gen")
-	if !source.Exists(ready) {
+	if !safefile.Exists(ready) {
 		return
 	}
 	t.PreGen = &source.PreGen{

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 )
 
@@ -179,7 +180,7 @@ func (p Place) fetchVerified(ctx context.Context, partial, digest string, log io
 		return copyVerified(p.Address, partial, digest)
 	}
 	for {
-		resumed := source.Exists(partial)
+		resumed := safefile.Exists(partial)
 		var err error
 		if p.Via != nil {
 			fmt.Fprintf(log, "downloading %s\n", Redact(p.Address))

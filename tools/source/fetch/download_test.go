@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"pagelength/testing/sourcetest"
-	"pagelength/tools/source"
+	"pagelength/tools/base/safefile"
 )
 
 var must, fails, holds = sourcetest.Must, sourcetest.Fails, sourcetest.Holds
@@ -148,12 +148,12 @@ func TestAFolderAnArchiveOrAProxyStandsIn(t *testing.T) {
 
 func TestAFullDisk(t *testing.T) {
 	dir, s := t.TempDir(), serve(t, whole)
-	if !source.Exists("/dev/full") {
+	if !safefile.Exists("/dev/full") {
 		t.Skip("this system has no /dev/full")
 	}
 	must(t, os.Symlink("/dev/full", filepath.Join(dir, partialName)))
 	fails(t, getFrom(t, dir, s.url, s.url), "the disk is full", "--work")
-	if len(s.ranges) != 1 || source.Exists(filepath.Join(dir, "f")) {
+	if len(s.ranges) != 1 || safefile.Exists(filepath.Join(dir, "f")) {
 		t.Errorf("went on after a full disk: %d requests", len(s.ranges))
 	}
 }

@@ -15,6 +15,7 @@ import (
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/deps"
@@ -121,7 +122,7 @@ func (s *Source) installTools(ctx context.Context, log io.Writer) error {
 	}
 	// This is DevTools' hook that moves rollup's native module into place.
 	run = command.Runner{Dir: filepath.Join(s.config.Tree, devtools)}
-	if hook := "scripts/deps/sync_rollup_libs.py"; source.Exists(filepath.Join(run.Dir, hook)) {
+	if hook := "scripts/deps/sync_rollup_libs.py"; safefile.Exists(filepath.Join(run.Dir, hook)) {
 		return run.Run(ctx, log, "python3", hook)
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"pagelength/tools/base/host"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
 	"pagelength/tools/source/fetch"
@@ -134,7 +135,7 @@ func (*Source) Base(context.Context, io.Writer) (fs.FS, error) { return nil, nil
 // Checkout implements [source.Source].
 func (s *Source) Checkout(ctx context.Context, log io.Writer) error {
 	// The tree appears whole or not at all.
-	if source.Exists(s.config.Tree) {
+	if safefile.Exists(s.config.Tree) {
 		return nil
 	}
 	tarball, err := s.fetch(ctx, log)

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"pagelength/testing/sourcetest"
-	"pagelength/tools/source"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/source/fetch"
 )
 
@@ -32,7 +32,7 @@ func TestTheHostsMirrorsServeAnySuite(t *testing.T) {
 }
 
 func TestAptResumesACutDownloadAndTellsAbsence(t *testing.T) {
-	if !source.Exists(aptHelper) {
+	if !safefile.Exists(aptHelper) {
 		t.Skip("this host has no apt")
 	}
 	t.Setenv("no_proxy", "127.0.0.1")
