@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"pagelength/tools/base/command"
 	"pagelength/tools/base/rootfs"
@@ -56,5 +57,6 @@ func remakeDav1dBindings(ctx context.Context, run command.Runner) error {
 	if err != nil {
 		return err
 	}
-	return safefile.Write(path, []byte(bindings))
+	// That bindgen is older than Rust 2024, which the crate is written in.
+	return safefile.Write(path, []byte(strings.ReplaceAll(bindings, "\nextern \"C\" {", "\nunsafe extern \"C\" {")))
 }

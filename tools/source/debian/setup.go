@@ -27,6 +27,9 @@ func (s *Source) SetUp(ctx context.Context, want source.Want, log io.Writer) (*s
 	if err := s.config.Once("tools", func() error { return s.configure(ctx, run, log) }); err != nil {
 		return nil, fmt.Errorf("set up the tree: %w", err)
 	}
+	if err := s.config.Once("dav1d", func() error { return remakeDav1dBindings(ctx, run) }); err != nil {
+		return nil, fmt.Errorf("make the bindings of dav1d: %w", err)
+	}
 	versions, err := bootstrap.Installed(root.Dir)
 	if err != nil {
 		return nil, err
@@ -66,10 +69,8 @@ func (s *Source) configure(ctx context.Context, run command.Runner, log io.Write
 		}
 	}
 	run.Env = append(run.Env, command.PathWith(shims, "/usr/bin"))
-	if _, err := run.Output(ctx, "make", "--file=debian/rules", "override_dh_auto_configure"); err != nil {
-		return err
-	}
-	return remakeDav1dBindings(ctx, run)
+	_, err := run.Output(ctx, "make", "--file=debian/rules", "override_dh_auto_configure")
+	return err
 }
 
 // usePreGen turns on Debian's pre-generated files, in a version that has them.
