@@ -52,9 +52,10 @@ func (r *run) openTracked() node {
 
 // storedCookie is a cookie as DevTools lists it.
 type storedCookie struct {
-	Name, Domain       string
-	PartitionKey       *struct{}
-	PartitionKeyOpaque bool
+	Name, Domain string
+	PartitionKey *struct{}
+	// PartitionKeyOpaque is there for a key that cannot be saved, and is false if the cause is a nonce.
+	PartitionKeyOpaque *bool
 }
 
 func (r *run) storedCookies(s site) []storedCookie {

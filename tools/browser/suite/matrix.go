@@ -58,10 +58,10 @@ var lastingCookieCheck = Check{
 }
 
 // hasLastingCookie reports whether the browser holds a cookie in a jar that it
-// can save. It cannot save one whose partition is opaque.
+// can save. It cannot save one whose partition has a nonce.
 func (r *run) hasLastingCookie(s site, name string) bool {
 	return slices.ContainsFunc(r.storedCookies(s), func(c storedCookie) bool {
-		return c.Name == name && !c.PartitionKeyOpaque
+		return c.Name == name && c.PartitionKeyOpaque == nil
 	})
 }
 

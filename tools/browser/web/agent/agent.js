@@ -192,10 +192,12 @@ const actions = {
   back: () => void setTimeout(() => history.back()),
   markHistory(token) {
     self.name = token;
-    history.replaceState(token, '', `#${token}`);
     const field = document.querySelector('input');
     if (field) field.value = token;
     scrollTo(0, 1000);
+    // This goes last, since it sends the browser the whole entry. A frame in
+    // another process may be gone before it can send that at unload.
+    history.replaceState(token, '', `#${token}`);
   },
   historyMarks: () => ({
     name: self.name,
