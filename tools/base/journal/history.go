@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -89,7 +90,7 @@ func (j *Journal) keepCopies(jobs []job, undoable bool) (folder, copies string, 
 		if job.Derived {
 			continue
 		}
-		file := ChangedFile{Name: job.Name, Was: job.Was, Is: job.Is, Within: j.nearestFolder(job.Name)}
+		file := ChangedFile{Name: job.Name, Was: job.Was, Is: job.Is, Within: j.nearestFolder(path.Dir(job.Name), map[string]string{})}
 		if job.found != nil {
 			file.Executable, copies = kindOf(job.found) == Executable, filepath.Join(folder, copiesName)
 			if err := keep(filepath.Join(draft, copiesName, filepath.FromSlash(job.Name)), job.Old); err != nil {

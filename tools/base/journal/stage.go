@@ -8,6 +8,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"syscall"
 
 	"golang.org/x/sync/errgroup"
 
@@ -23,9 +24,10 @@ func (j *Journal) stage(jobs []job, r *record) error {
 	if err := j.fillSlots(jobs); err != nil {
 		return err
 	}
+	nearest := map[string]string{}
 	for i, job := range jobs {
 		if job.found == nil {
-			r.Steps[i].Within = j.nearestFolder(job.Name)
+			r.Steps[i].Within = j.nearestFolder(path.Dir(job.Name), nearest)
 			jobs[i].step = r.Steps[i]
 		}
 	}
@@ -104,15 +106,18 @@ func writeAll(n int, write func(i int) error) (err error) {
 	return nil
 }
 
-// nearestFolder returns the innermost folder that exists on the way to a file.
-func (j *Journal) nearestFolder(name string) string {
-	dir := path.Dir(name)
-	for ; dir != "."; dir = path.Dir(dir) {
-		if info, err := os.Lstat(j.path(dir)); err == nil && info.IsDir() {
-			break
-		}
+// nearestFolder returns dir if it exists, or else the innermost folder around it
+// that does. Known holds the earlier answers.
+func (j *Journal) nearestFolder(dir string, known map[string]string) string {
+	if known[dir] != "" {
+		return known[dir]
 	}
-	return dir
+	if info, err := os.Lstat(j.path(dir)); dir == "." || err == nil && info.IsDir() {
+		known[dir] = dir
+	} else {
+		known[dir] = j.nearestFolder(path.Dir(dir), known)
+	}
+	return known[dir]
 }
 
 // create makes a new file, with the owner and permissions of the one that it
@@ -149,7 +154,8 @@ func createFile(name string, w Write, replaces fs.FileInfo) error {
 		// Whoever may read the file may run it.
 		perm |= perm & 0o444 >> 2
 	}
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, perm)
+	// O_NONBLOCK means nothing to a plain file, and spares Go four system calls.
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL|syscall.O_NONBLOCK, perm)
 	if err != nil {
 		return err
 	}

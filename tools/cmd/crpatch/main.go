@@ -12,6 +12,7 @@ import (
 
 func main() {
 	batch.RunIfRunner()
-	host.SpeedUpHeap()
+	// A second processor does this while the first reads the command line and the series.
+	go host.SpeedUpHeap()
 	os.Exit(execute(cli.UntilSignal(), os.Args[1:], os.Stdout, os.Stderr))
 }

@@ -100,11 +100,15 @@ func content(b *diff.Blob) []byte {
 // planFolders notes the folders that new files need, and forgets those that no
 // file needs any longer.
 func (t *Tree) planFolders(p *plan) {
+	seen := map[string]bool{".": true}
 	for _, w := range p.writes {
 		if w.new == nil || w.old.blob != nil {
 			continue
 		}
-		for dir := path.Dir(w.path); dir != "." && !isFolder(t.path(dir)); dir = path.Dir(dir) {
+		for dir := path.Dir(w.path); !seen[dir]; dir = path.Dir(dir) {
+			if seen[dir] = true; isFolder(t.path(dir)) {
+				break
+			}
 			p.next.Folders[dir] = true
 		}
 	}

@@ -252,6 +252,8 @@ func (t *Tree) recordLayers(p *plan, layers []Layer, steps []step, opts Options)
 // checkRoom refuses a new file below another file or link, and one in the place
 // of a folder that keeps some of its files.
 func (t *Tree) checkRoom(writes []write, targets map[string]*diff.Blob) error {
+	// New files come in crowds, which share their folders.
+	fileAt := map[string]bool{}
 	for _, w := range writes {
 		if w.new == nil || w.old.blob != nil {
 			continue
@@ -259,8 +261,12 @@ func (t *Tree) checkRoom(writes []write, targets map[string]*diff.Blob) error {
 		replacesLink := false
 		for dir := path.Dir(w.path); dir != "."; dir = path.Dir(dir) {
 			target, planned := targets[dir]
-			info, err := os.Lstat(t.path(dir))
-			isFile := err == nil && !info.IsDir()
+			isFile, known := fileAt[dir]
+			if !known {
+				info, err := os.Lstat(t.path(dir))
+				isFile = err == nil && !info.IsDir()
+				fileAt[dir] = isFile
+			}
 			if target != nil || isFile && !planned {
 				return fmt.Errorf("refused to create %s: %s is a file or a symbolic link, not a folder", w.path, dir)
 			}
