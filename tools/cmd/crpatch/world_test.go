@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -96,7 +98,7 @@ func patchOf(why string, files ...string) string {
 }
 
 // publisher holds the archives of three versions, for the worlds of one test.
-type publisher struct{ dir, pin string }
+type publisher struct{ dir, pin, versions string }
 
 func newPublisher(t *testing.T) publisher {
 	sourcetest.NeedShell(t)
@@ -107,7 +109,11 @@ func newPublisher(t *testing.T) publisher {
 		t.Setenv(name, "")
 	}
 	t.Setenv("CRPATCH_SKIP_HOST_CHECKS", "1")
-	p := publisher{dir: t.TempDir()}
+	versions := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprintf(w, `{"releases": [{"version": %q, "fraction": 1}]}`, clashingVersion)
+	}))
+	t.Cleanup(versions.Close)
+	p := publisher{dir: t.TempDir(), versions: versions.URL}
 	for _, version := range []string{clashingVersion, newVersion, oldVersion} {
 		name := "chromium-" + version + "-lite.tar.xz"
 		archive := sourcetest.XZ(t, upstream(version).Tar(t, "chromium-"+version+"/"))
@@ -128,9 +134,10 @@ func (p publisher) world(t *testing.T) *world {
 	root, err := filepath.EvalSymlinks(t.TempDir())
 	sourcetest.Must(t, err)
 	a, b := numbered("f", "f5;", "a5;"), numbered("f", "f5;", "a5;", "f30;", "b30;")
-	// The publisher's address is replaced, so that nothing is asked of the network.
-	settings := fmt.Sprintf(`{"format": 1, "source": "official", "mirrors": [%q], "remotes": {"official": %q}}`,
-		p.dir, "file://"+p.dir)
+	// The publisher's addresses are replaced, so that nothing is asked of the network.
+	settings := fmt.Sprintf(
+		`{"format": 1, "source": "official", "mirrors": [%q], "remotes": {"official": %q, "versions": %q}}`,
+		p.dir, "file://"+p.dir, p.versions)
 	sourcetest.Files{
 		"chromium.version": p.pin, "crpatch.json": settings,
 		"patches/series":       "a.patch\nb.patch\nc.patch\n",
