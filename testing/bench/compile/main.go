@@ -93,9 +93,9 @@ func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand)
 	// The compiler's version is like 1:22.1.8-1.
 	major := regexp.MustCompile(`(\d+)\.`).FindStringSubmatch(built.Toolchain["clang"])
 	if built.Root.Dir == "" || major == nil {
-		return compareMeaning(s, picked, "llvm-objdump")
+		return compareMeaning(s, picked, "llvm-cxxfilt")
 	}
-	return compareMeaning(s, picked, "llvm-objdump-"+major[1])
+	return compareMeaning(s, picked, "llvm-cxxfilt-"+major[1])
 }
 
 func redoBatches(s *scratch, count int, random *rand.Rand) error {

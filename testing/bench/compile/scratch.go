@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"pagelength/tools/base/command"
 	"pagelength/tools/base/rootfs"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
@@ -41,8 +40,6 @@ func newScratch(built *build.Result) (*scratch, error) {
 	return s, errors.Join(err, s.link("gen"), s.link("batch/crpatch-batch"), s.link("batch/headers"),
 		os.WriteFile(filepath.Join(dir, "batch/lessons.txt"), lessons, 0o644))
 }
-
-func (s *scratch) runner(dir string) command.Runner { return command.Runner{Dir: dir, Root: s.root} }
 
 func (s *scratch) link(path string) error {
 	twin := filepath.Join(s.dir, path)
