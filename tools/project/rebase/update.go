@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/project"
 	"pagelength/tools/project/check"
 	"pagelength/tools/project/rebase/report"
@@ -35,8 +37,18 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 		return nil, err
 	}
 	if version == p.Pin.Version || version == p.Tag() {
+		if safefile.Exists(uncheckedMark(p)) && !opts.DryRun {
+			if err := result.check(ctx, p, log); err != nil {
+				return result, err
+			}
+		}
 		result.Next = fmt.Sprintf("The pin is at %s already. Nothing was changed.", version)
 		return result, nil
+	}
+	if !opts.DryRun {
+		if err := safefile.Write(uncheckedMark(p), nil); err != nil {
+			return nil, err
+		}
 	}
 	target := &pinned{old: p, version: version, log: log}
 	result.Rebase, err = target.run(ctx, opts)
@@ -48,14 +60,25 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 		return result, err
 	}
 	result.Updated = true
-	if result.Check, err = check.Run(ctx, target.new, check.Options{}, log); err != nil {
-		result.Next = fmt.Sprintf("The pin is now %s, but the check failed. Mend that and run 'crpatch check', "+
-			"or take the update back with 'crpatch undo'.", result.To)
+	if err := result.check(ctx, target.new, log); err != nil {
 		return result, err
 	}
 	result.Next = fmt.Sprintf("The pin is now %s, and the series applies there. %s\n"+
 		"Then run 'crpatch compile' and 'crpatch test', and commit.", result.To, toReview(result.Rebase))
 	return result, nil
+}
+
+// uncheckedMark returns an empty file that exists from an update's start until its check has passed.
+// Without it, a rerun would find the pin current, and succeed where the check failed or was killed.
+func uncheckedMark(p *project.Project) string { return filepath.Join(p.Work, "unchecked", p.Name) }
+
+func (u *UpdateResult) check(ctx context.Context, p *project.Project, log io.Writer) (err error) {
+	if u.Check, err = check.Run(ctx, p, check.Options{}, log); err != nil {
+		u.Next = fmt.Sprintf("The pin is now %s, but the check failed. Mend that and run 'crpatch update' again, "+
+			"or take the update back with 'crpatch undo'.", u.To)
+		return err
+	}
+	return safefile.Remove(uncheckedMark(p))
 }
 
 // updateTarget returns the version, or the fork's tag, to go to.

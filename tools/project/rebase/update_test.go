@@ -1,6 +1,7 @@
 package rebase
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 
 	"pagelength/testing/debiantest"
 	"pagelength/testing/sourcetest"
+	"pagelength/tools/base/safefile"
 	"pagelength/tools/project"
 )
 
@@ -47,6 +49,35 @@ func TestUpdateFindsTheNewestVersion(t *testing.T) {
 	}
 	if second := update(); second.Updated || second.Rebase != nil {
 		t.Errorf("a current pin gave %+v", second)
+	}
+}
+
+func TestAnUpdateThatStoppedBeforeItsCheckRunsThatNextTime(t *testing.T) {
+	f := setUpFork(t, t.TempDir())
+	texts{"patches/series": "p2.patch\n"}.write(t, f.dir)
+	must(t, os.RemoveAll(filepath.Join(f.dir, "profiles")))
+	update := func() (*UpdateResult, error) {
+		p, err := project.Open(f.dir, f.work)
+		must(t, err)
+		return Update(t.Context(), p, newVersion, "linux", Options{})
+	}
+	usual, stop := safefile.BeforeWrite, errors.New("the pin has moved")
+	t.Cleanup(func() { safefile.BeforeWrite = usual })
+	safefile.BeforeWrite = func() error {
+		if strings.HasPrefix(readAll(t, f.dir)["chromium.version"], newVersion) {
+			return stop
+		}
+		return nil
+	}
+	if _, err := update(); !errors.Is(err, stop) {
+		t.Fatalf("the first run gave %v", err)
+	}
+	safefile.BeforeWrite = usual
+	if second, err := update(); err != nil || second.Check == nil || !second.Check.OK {
+		t.Errorf("the second run gave %+v, %v", second, err)
+	}
+	if third, err := update(); err != nil || third.Check != nil {
+		t.Errorf("the third run gave %+v, %v", third, err)
 	}
 }
 
