@@ -32,6 +32,8 @@ func TestTargets(t *testing.T) {
 	// With a workspace, the magefile finds its programs' source from the toy's folder.
 	module := strings.TrimSpace(goCommand(t, "list", "-m", "-f", "{{.Dir}}"))
 	goCommand(t, "-C", dir, "work", "init", module)
+	// A workspace needs more of the module graph than a module does, and the scripts download nothing.
+	goCommand(t, "-C", dir, "list", "-deps", "pagelength/tools/cmd/...")
 	versions := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		_, _ = io.WriteString(w, `{"releases": [{"version": "156.0.8078.159", "fraction": 1}]}`)
 	}))
