@@ -208,6 +208,26 @@ func TestATouchedSourceCompilesAlone(t *testing.T) {
 	}
 }
 
+func TestATestDoesNotGetTheProgramsMain(t *testing.T) {
+	y := newToy(t, map[string]string{"a.cc": "int a() { return 1; }", "b.cc": "int b() { return 20; }"})
+	y.must(os.Rename(filepath.Join(y.root, "main.cc"), filepath.Join(y.root, "lib/main.cc")))
+	y.write("test.cc", "int a(); int main() { return a() - 1; }")
+	y.write("out/quick/build.ninja", strings.NewReplacer(
+		"../../main.cc\n", "../../lib/main.cc\n  label_name = app\n",
+		"main.o lib.a\n", "main.o lib.a\n  label_name = app\nbuild test.o: cxx ../../test.cc\nbuild test: link test.o lib.a\n",
+	).Replace(y.read("build.ninja")))
+	y.prints("21")
+
+	y.opts.Extras = []string{"test"}
+	if output := y.prints("21"); !strings.Contains(output, "no work to do") {
+		t.Errorf("adding the test built the program again:\n%s", output)
+	}
+	if output, err := exec.Command("ninja", "-C", y.out, "-f", Manifest, "test").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
+	y.must(exec.Command(filepath.Join(y.out, "test")).Run())
+}
+
 func TestLessonsFile(t *testing.T) {
 	got, err := parseLessons("f", lessonsHeader+"\r\n2 a.cc\r\n0\tb.cc  early\n")
 	if want := (lessons{"a.cc": {2, false}, "b.cc": {0, true}}); err != nil || !maps.Equal(got, want) {

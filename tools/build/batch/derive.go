@@ -41,7 +41,7 @@ type spec struct {
 const ownSuffix = ".own.json"
 
 // Format changes when a build folder needs Derive again to suit the runner.
-const Format = 2
+const Format = 3
 
 // Derive writes Manifest in the build folder out, from GN's graph, which it changes.
 func Derive(g *ninja.Graph, out string, opts Options) error {
@@ -54,14 +54,21 @@ func Derive(g *ninja.Graph, out string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	batchOf := map[string]string{}
-	for _, group := range groups {
-		for _, c := range group.members {
-			batchOf[c.edge.Outs[0]] = group.stem() + ".o"
+	batchOf := map[string]*group{}
+	for _, b := range groups {
+		for _, c := range b.members {
+			batchOf[c.edge.Outs[0]] = b
 		}
 	}
+	copies := copyWithoutMains(edges, groups)
 	relink(g, edges, batchOf)
-	for _, group := range groups {
+	// Each member becomes an alias of its batch.
+	for _, b := range groups {
+		for _, c := range b.members {
+			g.Add(&ninja.Edge{Rule: ninja.Phony, Outs: c.edge.Outs, Ins: []string{b.stem() + ".o"}})
+		}
+	}
+	for _, group := range slices.Concat(groups, copies) {
 		if err := group.add(g, out); err != nil {
 			return err
 		}
@@ -80,7 +87,7 @@ func Derive(g *ninja.Graph, out string, opts Options) error {
 
 func (b *group) stem() string { return unitDir + "/" + b.name }
 
-// add puts the batch's edge in the graph, and makes its members aliases of it.
+// add puts the batch's edge in the graph.
 func (b *group) add(g *ninja.Graph, out string) error {
 	stem := b.stem()
 	s := spec{Flags: b.flags}
@@ -107,7 +114,6 @@ func (b *group) add(g *ninja.Graph, out string) error {
 		own[i].Sources = append(own[i].Sources, c.source)
 		e.Implicit = slices.Concat(e.Implicit, c.edge.Ins, c.edge.Implicit)
 		e.OrderOnly = append(e.OrderOnly, c.edge.OrderOnly...)
-		g.Add(&ninja.Edge{Rule: ninja.Phony, Outs: c.edge.Outs, Ins: e.Outs})
 	}
 	slices.Sort(e.Implicit)
 	slices.Sort(e.OrderOnly)

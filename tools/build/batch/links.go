@@ -69,16 +69,57 @@ func usedOpaquely(g *ninja.Graph, edges []*ninja.Edge) map[*ninja.Edge]bool {
 	return opaque
 }
 
+// gnTarget names the GN target that an edge belongs to, or is empty.
+func gnTarget(e *ninja.Edge) string {
+	if name := e.Get("label_name"); name != "" {
+		return e.Get("target_out_dir") + "/" + name
+	}
+	return ""
+}
+
+// copyWithoutMains makes a second batch beside each that holds a program's own sources and
+// some of its libraries'. A test that links those libraries must not get the program's main
+// function. Splitting the batch instead would compile the program again when a test is added.
+func copyWithoutMains(edges []*ninja.Edge, groups []*group) []*group {
+	programs := map[string]*ninja.Edge{}
+	for _, e := range edges {
+		if isRule(e, "link") && gnTarget(e) != "" {
+			programs[gnTarget(e)] = e
+		}
+	}
+	var copies []*group
+	for _, b := range groups {
+		var libraries []compile
+		for _, c := range b.members {
+			if program := programs[gnTarget(c.edge)]; program != nil {
+				b.program = program
+			} else {
+				libraries = append(libraries, c)
+			}
+		}
+		if b.program != nil && len(libraries) > 0 {
+			b.withoutMain = &group{name: b.name + "-shared", members: libraries, flags: b.flags, header: b.header}
+			copies = append(copies, b.withoutMain)
+		}
+	}
+	return copies
+}
+
 // relink makes each binary link the batches in place of their members. The
 // members leave their archives, so no archive is larger than before.
-func relink(g *ninja.Graph, edges []*ninja.Edge, batchOf map[string]string) {
-	isMember := func(path string) bool { return batchOf[path] != "" }
+func relink(g *ninja.Graph, edges []*ninja.Edge, batchOf map[string]*group) {
+	isMember := func(path string) bool { return batchOf[path] != nil }
 	batches := func(e *ninja.Edge) []string {
 		var found []string
 		for _, object := range objects(g, e.Ins) {
-			if len(object.Outs) == 1 && isMember(object.Outs[0]) {
-				found = append(found, batchOf[object.Outs[0]])
+			if len(object.Outs) != 1 || !isMember(object.Outs[0]) {
+				continue
 			}
+			b := batchOf[object.Outs[0]]
+			if b.withoutMain != nil && isLink(e) && e != b.program {
+				b = b.withoutMain
+			}
+			found = append(found, b.stem()+".o")
 		}
 		slices.Sort(found)
 		return slices.Compact(found)

@@ -63,6 +63,10 @@ type group struct {
 	// place is where the members stand in the build; see [places].
 	place  string
 	header *header
+	// program is the link of the executable whose own sources are among the members, if there
+	// is one. Other binaries link withoutMain instead; see [copyWithoutMains].
+	program     *ninja.Edge
+	withoutMain *group
 }
 
 func newGroup(first compile, members []compile) *group {
