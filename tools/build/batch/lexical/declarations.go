@@ -201,6 +201,12 @@ func declared(head []string, anonymous, hasBody bool) declaration {
 	return variable(len(head) - 1)
 }
 
+// isHookName matches the hooks of the standard library, such as swap, and of Abseil and GoogleTest.
+func isHookName(name string) bool {
+	return name == strings.ToLower(name) && !strings.Contains(name, "_") ||
+		strings.HasPrefix(name, "Absl") || name == "PrintTo" || name == "PrintToString"
+}
+
 // markRenamable decides which locals a macro may replace: those that the file
 // never uses to name a member of some other class or namespace.
 func (f *File) markRenamable(kinds []kind, tokens []string, ownScopes, foreign map[string]bool) {
@@ -220,10 +226,18 @@ func (f *File) markRenamable(kinds []kind, tokens []string, ownScopes, foreign m
 			quoted[token] = true
 		}
 	}
+	uses := map[string]int{}
+	for _, token := range tokens {
+		uses[token]++
+	}
+	for _, local := range f.Locals {
+		uses[local.Name]--
+	}
 	for i, local := range f.Locals {
 		name := local.Name
-		// The library finds hooks such as swap and AbslHashValue by name.
-		isHook := name == strings.ToLower(name) && !strings.Contains(name, "_") || strings.HasPrefix(name, "Absl")
+		// A header's template finds hooks by name, and may fall back to a default without an error.
+		// A function that the file itself never names can only be such a hook.
+		isHook := uses[name] == 0 || isHookName(name)
 		// Histograms find an enum's range by name too.
 		if kinds[i] == fixed || name == "kMaxValue" || name == "kMinValue" || kinds[i] == function && (quoted[name] || isHook) || slices.Contains(f.Macros, name) {
 			foreign[name] = true
