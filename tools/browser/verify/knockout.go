@@ -37,7 +37,6 @@ var protections = []Protection{
 	{"PageLengthDownloads", "09-speculative-requests"},
 	{"PageLengthNoCrossSiteApis", "cross-site-apis"},
 	{"PageLengthFedCm", "fedcm"},
-	{"PageLengthFirstVisitAnswers", "25-tells"},
 	{"PageLengthCookieQuota", "25-tells"},
 	{"PageLengthStorageAccess", "24-storage-access"},
 	{"PageLengthPopups", "23-popups"},

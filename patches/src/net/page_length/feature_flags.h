@@ -65,9 +65,6 @@ NET_EXPORT BASE_DECLARE_FEATURE(kPageLengthFavicons);
 // Keeps FedCM from sending a provider its real cookies before the user asks.
 NET_EXPORT BASE_DECLARE_FEATURE(kPageLengthFedCm);
 
-// Reports the usual quota to a third party, whose real one is smaller.
-NET_EXPORT BASE_DECLARE_FEATURE(kPageLengthFirstVisitAnswers);
-
 // Restores a third-party frame's state when the user goes back to its page.
 NET_EXPORT BASE_DECLARE_FEATURE(kPageLengthFrameRestore);
 
