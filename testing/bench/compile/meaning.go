@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"pagelength/tools/base/rootfs"
@@ -29,14 +30,14 @@ func demangler(root rootfs.Root, program string) func([]string) ([]string, error
 // compareMeaning takes sources that have been compiled by themselves, and prints
 // each of their functions that calls something else in its batch.
 func compareMeaning(s *scratch, sources []*ninja.Edge, filter string) error {
-	batched, err := ninja.Load(s.out, batch.Manifest)
+	batches, err := s.edges(batch.Manifest, "BATCH ")
 	if err != nil {
 		return err
 	}
 	demangle := demangler(s.root, filter)
 	compared, functions, differing := 0, 0, 0
 	for _, e := range sources {
-		object, err := unitOf(s.out, batched, e)
+		object, err := unitOf(s.out, batches, e.Ins[0])
 		if err != nil {
 			return err
 		}
@@ -63,19 +64,26 @@ func compareMeaning(s *scratch, sources []*ninja.Edge, filter string) error {
 }
 
 // unitOf returns the object that a source was compiled into, or "" if it was compiled by itself.
-func unitOf(out string, batched *ninja.Graph, e *ninja.Edge) (string, error) {
-	alias := batched.Producer(e.Outs[0])
-	if alias == nil || alias.Rule != ninja.Phony {
-		return "", nil
-	}
-	units, err := filepath.Glob(filepath.Join(out, strings.TrimSuffix(alias.Ins[0], ".o")+".*.cc"))
-	for _, unit := range units {
-		object := strings.TrimSuffix(unit, ".cc") + ".o"
-		text, _ := os.ReadFile(unit)
-		script, _ := os.ReadFile(filepath.Join(out, alias.Ins[0]))
-		if strings.Contains(string(text), `#include "`+e.Ins[0]+`"`) && strings.Contains(string(script), filepath.Base(object)) {
-			return object, nil
+func unitOf(out string, batches []*ninja.Edge, source string) (string, error) {
+	for _, b := range batches {
+		if !slices.Contains(b.Implicit, source) {
+			continue
+		}
+		script, err := os.ReadFile(filepath.Join(out, b.Outs[0]))
+		if err != nil {
+			return "", err
+		}
+		units, _ := filepath.Glob(filepath.Join(out, strings.TrimSuffix(b.Outs[0], ".o")+".*.cc"))
+		for _, unit := range units {
+			object := strings.TrimSuffix(unit, ".cc") + ".o"
+			text, err := os.ReadFile(unit)
+			if err != nil {
+				return "", err
+			}
+			if strings.Contains(string(text), `#include "`+source+`"`) && strings.Contains(string(script), filepath.Base(object)) {
+				return object, nil
+			}
 		}
 	}
-	return "", err
+	return "", nil
 }
