@@ -43,7 +43,11 @@ func TestAPointUpdateCompilesOnlyWhatChanged(t *testing.T) {
 	before := toy.Read(t, first.Log)
 	check := func(name string, p *project.Project, compilesApp bool) {
 		result := toy.Build(t, p)
-		log := strings.TrimPrefix(toy.Read(t, result.Log), before)
+		log := toy.Read(t, result.Log)
+		// A carried build goes on with the old log. A fresh one may write the very same lines.
+		if !compilesApp {
+			log = strings.TrimPrefix(log, before)
+		}
 		if got := toy.Run(t, result.Browser); got != "patched 38" || !strings.Contains(log, "from lib/") || strings.Contains(log, "from app/") != compilesApp {
 			t.Errorf("%s: the browser printed %q after:\n%s", name, got, log)
 		}
