@@ -22,7 +22,7 @@ func TestLocals(t *testing.T) {
 		"namespace { void Hook() {} } INSTALL(Hook);":                                          "Hook!",
 		"static int Find(A a) {} int Find(B b) { return Find(A(b)); }":                         "Find!",
 		"namespace {\n#if A\nvoid F(A) {\n#else\nvoid F(B) {\n#endif\n} } void G() {}":         "F! G!",
-		"namespace { void swap(A&, A&) {} }":                                                   "swap!",
+		"namespace { void swap(A& a, A& b) { swap(a.x, b.x); } }":                              "swap!",
 		"namespace { void Describe(A); void Describe(A) {} }":                                  "Describe! Describe!",
 		"namespace { void PrintTo(A a) { PrintTo(a.b); } }":                                    "PrintTo!",
 		"namespace { BASE_FEATURE(kFlag, ON); }":                                               "kFlag!",
