@@ -52,9 +52,19 @@ type ChangedFile struct {
 	Executable bool   `json:"executable,omitempty"`
 }
 
+// FolderKey returns a file name that stands for dir in the work folder. Two clones
+// of one project get two, and every path to one clone gets the same.
+func FolderKey(dir string) (string, error) {
+	root, err := realPath(dir)
+	return fmt.Sprintf("%s-%.6x", filepath.Base(root), sha256.Sum256([]byte(root))), err
+}
+
 func (j *Journal) historyDir() (string, error) {
-	name := fmt.Sprintf("%s-%.6x", filepath.Base(j.Root), sha256.Sum256([]byte(j.Root)))
-	return filepath.Abs(filepath.Join(j.opts.Work, "history", name))
+	key, err := FolderKey(j.Root)
+	if err != nil {
+		return "", err
+	}
+	return filepath.Abs(filepath.Join(j.opts.Work, "history", key))
 }
 
 // numbers returns those of the changes in a history, in rising order.

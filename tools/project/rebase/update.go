@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 
+	"pagelength/tools/base/journal"
 	"pagelength/tools/base/safefile"
 	"pagelength/tools/project"
 	"pagelength/tools/project/check"
@@ -36,9 +37,13 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 	if err != nil {
 		return nil, err
 	}
+	mark, err := uncheckedMark(p)
+	if err != nil {
+		return nil, err
+	}
 	if version == p.Pin.Version || version == p.Tag() {
-		if safefile.Exists(uncheckedMark(p)) && !opts.DryRun {
-			if err := result.check(ctx, p, log); err != nil {
+		if safefile.Exists(mark) && !opts.DryRun {
+			if err := result.check(ctx, p, mark, log); err != nil {
 				return result, err
 			}
 		}
@@ -46,7 +51,7 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 		return result, nil
 	}
 	if !opts.DryRun {
-		if err := safefile.Write(uncheckedMark(p), nil); err != nil {
+		if err := safefile.Write(mark, nil); err != nil {
 			return nil, err
 		}
 	}
@@ -60,7 +65,7 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 		return result, err
 	}
 	result.Updated = true
-	if err := result.check(ctx, target.new, log); err != nil {
+	if err := result.check(ctx, target.new, mark, log); err != nil {
 		return result, err
 	}
 	result.Next = fmt.Sprintf("The pin is now %s, and the series applies there. %s\n"+
@@ -70,15 +75,19 @@ func Update(ctx context.Context, p *project.Project, version, platform string, o
 
 // uncheckedMark returns an empty file that exists from an update's start until its check has passed.
 // Without it, a rerun would find the pin current, and succeed where the check failed or was killed.
-func uncheckedMark(p *project.Project) string { return filepath.Join(p.Work, "unchecked", p.Name) }
+func uncheckedMark(p *project.Project) (string, error) {
+	key, err := journal.FolderKey(p.Dir)
+	return filepath.Join(p.Work, "unchecked", key), err
+}
 
-func (u *UpdateResult) check(ctx context.Context, p *project.Project, log io.Writer) (err error) {
+// check runs the update's check, and removes the mark if that passes.
+func (u *UpdateResult) check(ctx context.Context, p *project.Project, mark string, log io.Writer) (err error) {
 	if u.Check, err = check.Run(ctx, p, check.Options{}, log); err != nil {
 		u.Next = fmt.Sprintf("The pin is now %s, but the check failed. Mend that and run 'crpatch update' again, "+
 			"or take the update back with 'crpatch undo'.", u.To)
 		return err
 	}
-	return safefile.Remove(uncheckedMark(p))
+	return safefile.Remove(mark)
 }
 
 // updateTarget returns the version, or the fork's tag, to go to.

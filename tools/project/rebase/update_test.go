@@ -56,11 +56,15 @@ func TestAnUpdateThatStoppedBeforeItsCheckRunsThatNextTime(t *testing.T) {
 	f := setUpFork(t, t.TempDir())
 	texts{"patches/series": "p2.patch\n"}.write(t, f.dir)
 	must(t, os.RemoveAll(filepath.Join(f.dir, "profiles")))
-	update := func() (*UpdateResult, error) {
-		p, err := project.Open(f.dir, f.work)
+	elsewhere := t.TempDir()
+	must(t, os.CopyFS(elsewhere, os.DirFS(filepath.Dir(f.dir))))
+	clone := filepath.Join(elsewhere, filepath.Base(f.dir))
+	updateIn := func(dir string) (*UpdateResult, error) {
+		p, err := project.Open(dir, f.work)
 		must(t, err)
 		return Update(t.Context(), p, newVersion, "linux", Options{})
 	}
+	update := func() (*UpdateResult, error) { return updateIn(f.dir) }
 	usual, stop := safefile.BeforeWrite, errors.New("the pin has moved")
 	t.Cleanup(func() { safefile.BeforeWrite = usual })
 	safefile.BeforeWrite = func() error {
@@ -73,6 +77,10 @@ func TestAnUpdateThatStoppedBeforeItsCheckRunsThatNextTime(t *testing.T) {
 		t.Fatalf("the first run gave %v", err)
 	}
 	safefile.BeforeWrite = usual
+	// A clone of the same name shares the work folder, and its check says nothing of ours.
+	if _, err := updateIn(clone); err != nil {
+		t.Fatal(err)
+	}
 	if second, err := update(); err != nil || second.Check == nil || !second.Check.OK {
 		t.Errorf("the second run gave %+v, %v", second, err)
 	}
