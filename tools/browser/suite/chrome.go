@@ -49,19 +49,6 @@ func deleteBrowsingData(r *run) {
 	})
 }
 
-func notificationPermission(r *run) {
-	if !r.ownDesktop(desktopProfile{rules: []rule{{kind: "notifications", party: r.T, setting: allow}}}) {
-		return
-	}
-	page := r.open(r.T.page())
-	r.check("T's own page", page.text("notificationPermission"), always("granted"))
-	frame := page.navigate(r.A.page()).frame(r.T)
-	withheld := inMemory("denied", "granted")
-	r.check("T's frame", frame.text("notificationPermission"), withheld)
-	worker := frame.spawn("worker", "worker", "dedicated", "/agent.js")
-	r.check("T's worker", worker.text("notificationPermission"), withheld)
-}
-
 // bounceTracking sends the tab through T, which the user never sees, to another site.
 func bounceTracking(r *run) {
 	// The protection would otherwise wait for an hour.
@@ -105,4 +92,36 @@ func settingsNameThePolicy(r *run) {
 	r.ownDesktop(desktopProfile{flags: []string{"third-party-storage@2"}})
 	r.check("the policy after a choice at chrome://flags", r.namedInSettings(),
 		always(string(SiteLength)).but(Stock, none))
+}
+
+// enterprisePolicies has an administrator choose the storage policy, and allow and block sites.
+func enterprisePolicies(r *run) {
+	allowed, blocked, other := r.T, r.U, newSite("v", unique())
+	lists := cdp.Params{
+		"CookiesAllowedForUrls": []string{allowed.pattern()},
+		"CookiesBlockedForUrls": []string{blocked.pattern()},
+	}
+	usersSwitch := rule{kind: "cookies", top: r.C, setting: allow}
+	if !r.ownDesktop(desktopProfile{managed: lists, rules: []rule{usersSwitch}}) {
+		return
+	}
+	page := r.open(viaRealVisits(r.A.page(), allowed, other))
+	r.check("a site on no list", page.frame(other).jar(other), freshJar)
+	frame := page.frame(allowed)
+	r.check("an allowed site's fetch", frame.jar(allowed), always("real"))
+	r.check("an allowed site's document.cookie", frame.scriptJar("cookies"), always("real"))
+
+	page.navigate(r.C.page())
+	r.check("a site on no list, with the user's switch", page.frame(other).jar(other), always("real"))
+	frame = page.frame(blocked)
+	frame.do("request", "fetch", blocked.url("set", "page"))
+	r.check("a blocked site, with the user's switch", frame.jar(blocked), always(none))
+
+	// The administrator wins over the command line, and over the choice of site-length at chrome://flags.
+	choice := cdp.Params{"ThirdPartyStoragePolicy": Blocking}
+	r.ownDesktop(desktopProfile{managed: choice, flags: []string{"third-party-storage@2"}})
+	r.check("the administrator's policy in Settings", r.namedInSettings(), always(string(Blocking)).but(Stock, none))
+	frame = r.open(r.A.page()).frame(other)
+	frame.do("setCookie", "page=1")
+	r.check("a third party's cookie under it", frame.scriptJar("cookies"), always(none).but(Stock, "page"))
 }

@@ -43,16 +43,21 @@ type rule struct {
 func (r rule) pattern() string {
 	var parts []string
 	for _, s := range []site{r.party, r.top} {
-		parts = append(parts, either(s == "", "*", "https://[*.]"+s.host()))
+		parts = append(parts, either(s == "", "*", s.pattern()))
 	}
 	return strings.Join(parts, ",")
 }
 
-// desktopProfile is what the user has chosen before a scenario starts.
+// pattern returns the site in the form of Settings' exceptions and of enterprise lists.
+func (s site) pattern() string { return "https://[*.]" + s.host() }
+
+// desktopProfile is what the user and the administrator have chosen before a scenario starts.
 type desktopProfile struct {
 	rules []rule
 	// flags are choices at chrome://flags, as NAME@INDEX.
 	flags []string
+	// managed holds enterprise policies by name.
+	managed cdp.Params
 }
 
 // isDesktop reports whether the browser is Chrome, and not the headless shell.
@@ -65,15 +70,48 @@ func (r *run) ownDesktop(profile desktopProfile, switches ...string) bool {
 		r.skip("the scenario", "it needs the desktop browser")
 		return false
 	}
+	if profile.managed != nil && !r.takesTestPolicies() {
+		r.skip("the scenario", "it needs chrome://policy/test, which branded releases lack")
+		return false
+	}
 	dir := r.newFolder()
 	r.writeJSON(filepath.Join(dir, "Default", "Preferences"), r.preferences(dir, profile.rules))
 	r.writeJSON(filepath.Join(dir, "Local State"), cdp.Params{
 		"browser": cdp.Params{"enabled_labs_experiments": append([]string{}, profile.flags...)},
+
+		"local_test_policies_for_next_startup": r.testPolicies(profile.managed),
 	})
 	extension := filepath.Join(dir, "test-extension")
 	r.must(os.CopyFS(extension, web.Extension()), "write the extension")
 	r.ownBrowser(browser.Options{Profile: dir, Flags: append(switches, "--load-extension="+extension)})
 	return true
+}
+
+// takesTestPolicies reports whether the browser can take enterprise policies from
+// its profile. It otherwise reads them only from a folder of the system's.
+func (r *run) takesTestPolicies() (takes bool) {
+	r.use(r.shared)
+	page := r.open("chrome://policy/test")
+	r.step("look at chrome://policy/test", func(ctx context.Context) error {
+		return page.tab.Eval(ctx, "document.getElementById('apply-policies') !== null", &takes)
+	})
+	page.close()
+	return takes
+}
+
+// testPolicies returns policies as chrome://policy/test saves them for the next start.
+func (r *run) testPolicies(managed cdp.Params) string {
+	const mandatory, machine, platform = 1, 1, 5
+	if managed == nil {
+		return ""
+	}
+	var list []cdp.Params
+	for name, value := range managed {
+		list = append(list, cdp.Params{"name": name, "value": value, "level": mandatory, "scope": machine, "source": platform})
+	}
+	text, err := json.Marshal(list)
+	r.must(err, "encode the enterprise policies")
+	return string(text)
 }
 
 // preferences has upstream's cookie setting, whatever a distribution's default is.

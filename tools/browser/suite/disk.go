@@ -129,6 +129,15 @@ func (r *run) search(markers []string) map[string]string {
 	return found
 }
 
+// searchIn looks for a marker in one file or folder of that profile, which may be absent.
+func (r *run) searchIn(part, marker string) string {
+	found, err := findMarkers(filepath.Join(r.browser.Profile, part), []string{marker})
+	if !errors.Is(err, fs.ErrNotExist) {
+		r.must(err, "search the profile")
+	}
+	return either(found[marker] == "", "", part)
+}
+
 // findMarkers returns, for each ASCII marker under root, a file that has it in
 // its name or its bytes. Chromium stores text as Latin-1, UTF-8 or UTF-16.
 func findMarkers(root string, markers []string) (map[string]string, error) {

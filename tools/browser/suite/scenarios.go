@@ -73,9 +73,10 @@ var scenarios = []Scenario{
 	{"site-length", "A site's store lasts until a while after its last tab", siteLength},
 
 	{"chrome-extension-cookies", "An extension can list all cookies", extensionCookies},
-	{"chrome-notifications", "A third party cannot read its notification permission", notificationPermission},
+	{"chrome-origin-state", "A third party has no permission, payment handler, trial or history of its own", originState},
 	{"chrome-bounce-tracking", "Bounce tracking protection is on", bounceTracking},
 	{"chrome-settings", "Settings names the policy, and chrome://flags chooses it", settingsNameThePolicy},
+	{"chrome-enterprise", "An administrator chooses the policy, and allows and blocks sites", enterprisePolicies},
 
 	{"flow-session-check", "A login library that asks hasStorageAccess() keeps the user logged in", flowSessionCheck},
 	{"flow-catch-all-worker", "A session with an API works through a catch-all service worker", flowCatchAllWorker},

@@ -50,7 +50,7 @@ var protections = []Protection{
 	{"PageLengthWorkerConnections", "18-worker-connections"},
 	{"PageLengthProcessBudget", "29-process-budget"},
 	{"PageLengthFavicons", "17-favicons"},
-	{"PageLengthOriginState", "chrome-notifications"},
+	{"PageLengthOriginState", "chrome-origin-state"},
 	{"PageLengthBrowsingData", "26-browsing-data"},
 	{"PageLengthBlockCookies", "chrome-bounce-tracking"},
 	{"PageLengthExceptions", "flow-users-switch"},

@@ -157,6 +157,11 @@ const actions = {
     return image.currentSrc;
   },
   notificationPermission: () => Notification.permission,
+  permission: async name => (await navigator.permissions.query({name})).state,
+  canMakePayment(supportedMethods) {
+    const total = {label: 'Total', amount: {currency: 'EUR', value: '1'}};
+    return new PaymentRequest([{supportedMethods}], {total}).canMakePayment();
+  },
 
   cookies: () => document.cookie,
   storeCookies: async () => (await cookieStore.getAll()).map(c => `${c.name}=${c.value}`).join('; '),
