@@ -1,7 +1,9 @@
 package measure
 
 import (
+	"io"
 	"math"
+	"os"
 	"strings"
 	"testing"
 )
@@ -62,5 +64,26 @@ func TestScaleHasTwoBounds(t *testing.T) {
 		if err := result.Err(); (err == nil) != (want == "") || (err != nil && !strings.Contains(err.Error(), want)) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestAContestTakesTurnsAndDropsItsFirstRound(t *testing.T) {
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	contest := Contest{Side{Name: "a", Binary: self}, Side{Name: "b", Binary: self}, 2, io.Discard}
+	values := map[string][]float64{"a": {1000, 10, 20}, "b": {5000, 13, 23}}
+	var order string
+	result, err := contest.run([]string{"ms"}, func(side Side) ([]float64, error) {
+		order += side.Name
+		return values[side.Name][strings.Count(order, side.Name)-1:], nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := result.Figures[0]
+	if order != "abbaab" || got.Control.Mean != 15 || got.Subject.Mean != 18 || got.Difference != (Interval{3, 0}) {
+		t.Errorf("the order was %s, and the figure %+v", order, got)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -41,6 +42,8 @@ type Options struct {
 	// Profile is the user data folder. When it is empty, a temporary one is made,
 	// and removed at the end.
 	Profile string
+	// ProfileFiles, if set, are copied into the profile, which must not have them yet.
+	ProfileFiles fs.FS
 	// Flags come after the defaults, and so override them. Repeats of
 	// --enable-features and its like are joined.
 	Flags []string
@@ -150,6 +153,11 @@ func (b *Browser) start(binary string, opts Options) error {
 		return err
 	}
 	opts.Profile = b.Profile
+	if opts.ProfileFiles != nil {
+		if err := os.CopyFS(b.Profile, opts.ProfileFiles); err != nil {
+			return err
+		}
+	}
 	b.cmd = exec.Command(binary, commandLine(opts)...)
 	b.cmd.Env = append(os.Environ(), opts.Env...)
 

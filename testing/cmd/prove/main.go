@@ -1,5 +1,5 @@
 // Prove runs the measurements that take too long for the test suite: the reload
-// soak, the benchmark, the bounds at scale, the outside suites and the feature
+// soak, the benchmarks, the bounds at scale, the outside suites and the feature
 // knock-outs.
 package main
 
@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -34,7 +35,7 @@ func main() {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentFlags().StringArrayVar(&browserFlags, "flag", nil, "pass this `switch` to the browser")
 	root.PersistentFlags().BoolVar(&asJSON, "json", false, "print the result as one JSON object")
-	root.AddCommand(soakCommand(), benchCommand(), scaleCommand(), outsideCommand(), knockoutCommand())
+	root.AddCommand(soakCommand(), benchCommand(), speedometerCommand(), scaleCommand(), outsideCommand(), knockoutCommand())
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := root.ExecuteContext(ctx)
@@ -98,20 +99,55 @@ func soakCommand() *cobra.Command {
 	return cmd
 }
 
-func benchCommand() *cobra.Command {
-	cmd := browserCommand("bench", "Compare page-length with permissive: load time, memory and processes")
-	rounds := cmd.Flags().Int("rounds", 20, "how many visits to make under each policy")
+// comparingCommand returns a command that sets page-length beside permissive, or
+// with --beside, a browser as it starts by default beside another.
+func comparingCommand(
+	name, short string, defaultRounds int, compare func(context.Context, measure.Contest) (*measure.Comparison, error),
+) *cobra.Command {
+	cmd := browserCommand(name, short)
+	rounds := cmd.Flags().Int("rounds", defaultRounds, "how many new browsers to start for each side")
+	peer := cmd.Flags().String("beside", "", "compare with this `browser`, and not with permissive")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if _, err := browser.Resolve(args[0]); err != nil {
-			return err
+		contest := measure.Contest{Rounds: *rounds, Log: os.Stderr}
+		under := func(policy suite.Policy) measure.Side {
+			return measure.Side{Name: string(policy), Binary: args[0], Flags: append(slices.Clone(browserFlags), policy.Flag())}
 		}
-		result, err := measure.Compare(cmd.Context(), args[0], browserFlags, *rounds, os.Stderr)
+		contest.Control, contest.Subject = under(suite.Permissive), under(suite.PageLength)
+		if *peer != "" {
+			contest.Control = measure.Side{Name: filepath.Base(*peer), Binary: *peer, Flags: browserFlags}
+			contest.Subject = measure.Side{Name: filepath.Base(args[0]), Binary: args[0], Flags: browserFlags}
+		}
+		result, err := compare(cmd.Context(), contest)
 		if err != nil {
 			return err
 		}
-		// This comes last, to stay out of the load average that the result records.
-		return showComparison(cmd.Context(), args[0], result)
+		// The policies are found last, to stay out of the load average that the result records.
+		if *peer == "" {
+			return showComparison(cmd.Context(), args[0], result)
+		}
+		policy, err := detect(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		return show(policy, result)
 	}
+	return cmd
+}
+
+func benchCommand() *cobra.Command {
+	const short = "Compare load time, memory and processes with permissive, or with another browser"
+	return comparingCommand("bench", short, 20, measure.Loads)
+}
+
+func speedometerCommand() *cobra.Command {
+	var checkout string
+	run := func(ctx context.Context, contest measure.Contest) (*measure.Comparison, error) {
+		return measure.Speedometer(ctx, contest, checkout)
+	}
+	const short = "Compare the speed of JavaScript and the DOM with permissive, or with another browser"
+	cmd := comparingCommand("speedometer", short, 5, run)
+	cmd.Flags().StringVar(&checkout, "checkout", "", "a checkout of WebKit/Speedometer, at version 3")
+	cmd.MarkFlagsOneRequired("checkout")
 	return cmd
 }
 

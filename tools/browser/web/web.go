@@ -5,6 +5,7 @@ package web
 import (
 	"context"
 	"embed"
+	"fmt"
 	"io/fs"
 	"net/http"
 	"slices"
@@ -18,6 +19,11 @@ import (
 // Article is a page that frames five third parties. Its global promise
 // "finished" gives the milliseconds until all of them had stored their data.
 const Article = "https://article.test/widgets/article.html"
+
+// NewArticle returns Article on a site of its own, with third parties of its own.
+func NewArticle(n int) string {
+	return fmt.Sprintf("https://article-%d.test/widgets/article.html", n)
+}
 
 //go:embed agent extension widgets page.html
 var files embed.FS
