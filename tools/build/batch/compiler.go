@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"pagelength/tools/base/safefile"
 )
 
 // diagnosticFlags get every error out of one run, with the includes that led to
@@ -96,9 +98,16 @@ func (r *runner) ownFlags(m *member) []string {
 // isClang reports whether a command starts the compiler itself, and not a cache or a worker's client.
 func isClang(words []string) bool { return strings.Contains(words[0], "clang") }
 
+// jemalloc is where Debian has that allocator. Clang takes about a tenth less time with it.
+const jemalloc = "/usr/lib/x86_64-linux-gnu/libjemalloc.so.2"
+
 // runCompiler runs a command, given as words for the shell, and records it as this attempt.
 func runCompiler(this attempt, words []string) (string, error) {
 	cmd := exec.Command("sh", "-c", "exec "+strings.Join(words, " "))
+	if isClang(words) && safefile.Exists(jemalloc) {
+		// The heap has huge pages, and keeps what it frees.
+		cmd.Env = append(os.Environ(), "LD_PRELOAD="+jemalloc, "MALLOC_CONF=thp:always,metadata_thp:always,dirty_decay_ms:-1")
+	}
 	pipe, err := cmd.StderrPipe()
 	if err != nil {
 		return "", err

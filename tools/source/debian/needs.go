@@ -9,10 +9,11 @@ import (
 	"pault.ag/go/debian/dependency"
 )
 
-// alsoNeeded is what every Debian build may assume, a font for the browser's
-// pages, the libclang that Debian 12's bindgen knows, and the programs that
-// carry compiles to a cache or to workers, with those that they run.
-const alsoNeeded = "build-essential, fonts-dejavu-core, libclang1-14, ccache, sccache, distcc, icecc, file, openssh-client"
+// alsoNeeded is what every Debian build may assume, a font for the browser's pages,
+// the libclang that Debian 12's bindgen knows, a faster allocator for clang, and the
+// programs that carry compiles to a cache or to workers, with those that they run.
+const alsoNeeded = "build-essential, fonts-dejavu-core, libclang1-14, libjemalloc2, " +
+	"ccache, sccache, distcc, icecc, file, openssh-client"
 
 // unneeded holds the Build-Depends that the root goes without.
 var unneeded = []string{
