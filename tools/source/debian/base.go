@@ -17,10 +17,18 @@ import (
 // Debian carries them, but has them turned off in its series.
 var oldLibraryPatches = []string{"bookworm/freetype-COLRV1.patch", "bookworm/dav1d-drop-hdr.patch"}
 
+// oldLibraryArgs are the GN arguments that they need. Debian 12's OpenH264 cannot measure picture quality.
+var oldLibraryArgs = []string{"rtc_video_psnr=false"}
+
+// isPackagedForTheRoot reports whether the pin has Debian 12's packaging, and not a later Debian's.
+func (s *Source) isPackagedForTheRoot() bool {
+	return strings.Contains(s.config.Pin.Get(Name+".revision"), "deb12")
+}
+
 // Base implements [source.Source].
 func (s *Source) Base(ctx context.Context, log io.Writer) (fs.FS, error) {
 	patches, err := s.packagedPatches(ctx, log)
-	if err != nil || strings.Contains(s.config.Pin.Get(Name+".revision"), "deb12") {
+	if err != nil || s.isPackagedForTheRoot() {
 		return patches, err
 	}
 	series, err := fs.ReadFile(patches, "series")

@@ -34,6 +34,9 @@ func (s *Source) SetUp(ctx context.Context, want source.Want, log io.Writer) (*s
 	if err != nil {
 		return nil, err
 	}
+	if !s.isPackagedForTheRoot() {
+		rules.args = append(rules.args, oldLibraryArgs...)
+	}
 	t := newToolchain(rules, versions, want)
 	t.Root, t.Env = root, append(t.Env, run.Env...)
 	if t.GN, t.Versions["gn"], err = s.gn(ctx, run, rules.cxx, log); err != nil {
