@@ -42,6 +42,8 @@ func readRules(ctx context.Context, run command.Runner) (rules, error) {
 var leftToProfile = []string{
 	"is_debug", "is_official_build", "is_component_build", "use_thin_lto", "is_cfi", "symbol_level", "dcheck_always_on",
 	"proprietary_codecs", "ffmpeg_branding", "enable_widevine", "link_pulseaudio", "v8_enable_backtrace",
+	// Debian turns this off, which empties test support that net_unittests links.
+	"enable_perfetto_unittests",
 }
 
 // newToolchain takes the root's packages in versions. It leaves GN to the caller.
