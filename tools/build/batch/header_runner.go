@@ -105,6 +105,9 @@ func precompileMost(stem string, includes []string) (dropped []string, err error
 	for failures := 0; ; failures++ {
 		output, err := precompile(stem, includes)
 		if err == nil {
+			output, err = tryHeader(stem)
+		}
+		if err == nil {
 			return dropped, nil
 		}
 		guilty := blameIncludes(stem+".h", includes, output)
@@ -137,6 +140,17 @@ func precompile(stem string, includes []string) (output string, err error) {
 	return runCompiler(attempt{Batch: stem, Files: len(includes), Useful: true}, slices.Concat(s.Flags, args))
 }
 
+// tryHeader compiles an empty source with the header. The compiler leaves virtual
+// functions until the end of a source, so an error in one would fail every user.
+func tryHeader(stem string) (output string, err error) {
+	var s spec
+	if err := readJSON(stem+".json", &s); err != nil {
+		return "", err
+	}
+	args := []string{diagnosticFlags, "-include-pch", stem + PrecompiledSuffix, "-MF", os.DevNull, "-fsyntax-only -x c++", os.DevNull}
+	return runCompiler(attempt{Batch: stem, Useful: true}, slices.Concat(s.Flags, args))
+}
+
 // blameIncludes returns, for each error in the compiler's output, the latest of
 // the includes that its notes lead to. The others were fine without that one.
 func blameIncludes(header string, includes []string, output string) []string {
@@ -150,7 +164,8 @@ func blameIncludes(header string, includes []string, output string) []string {
 	}
 	for text := range strings.SplitSeq(output, "\n") {
 		for _, pattern := range []*regexp.Regexp{includedFrom, diagnostic} {
-			if m := pattern.FindStringSubmatch(text); m != nil && path.Clean(m[1]) == header {
+			// A precompiled header names its files by their absolute paths.
+			if m := pattern.FindStringSubmatch(text); m != nil && strings.HasSuffix(path.Clean(m[1]), header) {
 				line, _ = strconv.Atoi(m[2])
 			}
 		}

@@ -99,6 +99,26 @@ func TestIncludesThatClashLeaveTheHeader(t *testing.T) {
 	}
 }
 
+func TestAnIncludeThatWouldFailEveryUserLeavesTheHeader(t *testing.T) {
+	// Only after wrapper.h does holder.h make a Wrapper, whose virtual function cannot compile.
+	wrapper, holder := `#include "lib/wrapper.h"`, `#include "lib/holder.h"`
+	y := newArea(t, map[string]string{
+		"wrapper.h": "template <class T> struct Wrapper { virtual void Run() { T::Run(); } };",
+		"holder.h": `template <class T> struct Wrapper;
+			struct Hidden;
+			template <class T> Wrapper<T> Pick(char (*)[sizeof(Wrapper<T>)]);
+			template <class T> int Pick(...);
+			inline void* Hold() { return new decltype(Pick<Hidden>(nullptr)); }`,
+	}, map[string]string{"a": wrapper, "b": wrapper, "c": wrapper, "d": holder, "e": holder, "f": holder})
+	y.prints("6")
+	if got := y.read(y.headerFile(".h")); strings.Contains(got, "holder") || !strings.Contains(got, "wrapper") {
+		t.Errorf("the header is %q", got)
+	}
+	if lessons := y.read(lessonsPath); !strings.Contains(lessons, "1 lib/holder.h\n") || strings.Contains(lessons, "lib/a.cc") {
+		t.Errorf("the lessons are %q", lessons)
+	}
+}
+
 func TestAWrappedCompilerGetsNoHeader(t *testing.T) {
 	y := newArea(t, nil, nil)
 	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "command = ", "command = env ", 1))
