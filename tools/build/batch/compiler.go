@@ -20,13 +20,18 @@ import (
 const diagnosticFlags = "-iquote . -fmacro-prefix-map=./= -ferror-limit=0 -fno-color-diagnostics " +
 	"-fno-caret-diagnostics -fno-spell-checking -fdiagnostics-show-note-include-stack"
 
+// fewMembers is the most that a later round may have and still try the precompiled header.
+// A larger one is there because that header did not suit it, and a try would cost a minute.
+const fewMembers = 20
+
 // compile builds members into one object. If they fail only as a unit or with
 // the precompiled header, or may have, it returns the blame.
 func (r *runner) compile(members []*member) (*blame, error) {
-	withHeader := r.header.serves(members)
+	later := members[0].round > 0
+	withHeader := r.header.serves(members) && (!later || len(members) <= fewMembers)
 	blamed, err := r.compileUnit(members, withHeader)
 	// The header may be what a later round's members failed on. Trying it costs little.
-	if withHeader && blamed != nil && members[0].round > 0 {
+	if withHeader && blamed != nil && later {
 		return r.compileUnit(members, false)
 	}
 	return blamed, err
