@@ -25,8 +25,8 @@ type File struct {
 	// Words holds every identifier, and Qualifiers those that start a
 	// qualified name, as base does in base::Time.
 	Words, Qualifiers map[string]bool
-	// Alone is set when the file cannot share a unit: it has a main function,
-	// or defines a macro for its headers to see.
+	// Alone is set when the file cannot share a unit: it has a main function, defines
+	// a macro for its headers to see, or reads one of them again with other macros.
 	Alone bool
 }
 
@@ -53,6 +53,7 @@ func Scan(source string) *File {
 		firstCode = len(tokens)
 	}
 	f.readPreamble(tokens[:firstCode])
+	f.Alone = f.Alone || slices.ContainsFunc(tokens[firstCode:], f.repeatsAnInclude)
 
 	var code, macroBodies []string
 	for _, token := range tokens {
@@ -99,6 +100,12 @@ func (f *File) readPreamble(directives []string) {
 		}
 	}
 	f.Preamble = append(slices.Clone(f.Preamble), slices.Repeat([]string{"#endif"}, max(0, depthAtEnd))...)
+}
+
+// repeatsAnInclude reports whether a token includes a header that the preamble has.
+// Chromium's IPC traits are made so, after headers that redefine the macros in it.
+func (f *File) repeatsAnInclude(token string) bool {
+	return strings.HasPrefix(token, "#include") && slices.Contains(f.Preamble, token)
 }
 
 // isHeader reports whether an include names a file that may be read twice.

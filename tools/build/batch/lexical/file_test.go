@@ -54,7 +54,11 @@ func TestPreambleIsBalanced(t *testing.T) {
 }
 
 func TestAlone(t *testing.T) {
-	for _, source := range []string{"#define CONFIG\n#include \"a.h\"\n", "int main(int, char**) {}"} {
+	for _, source := range []string{
+		"#define CONFIG\n#include \"a.h\"\n",
+		"int main(int, char**) {}",
+		"#include \"traits.h\"\n#include \"write_macros.h\"\nnamespace IPC {\n#include \"traits.h\"\n}\n",
+	} {
 		if !Scan(source).Alone {
 			t.Errorf("%q may share a unit", source)
 		}
