@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"testing/fstest"
 	"time"
 
 	"pagelength/tools/browser"
@@ -54,14 +53,14 @@ type visitor struct {
 
 // upstreamCookies are the preferences with Chromium's own cookie setting. Debian's
 // browser would otherwise refuse the third parties their storage.
-const upstreamCookies = `{"profile": {"cookie_controls_mode": 2}}`
+var upstreamCookies = cdp.Params{"profile": cdp.Params{"cookie_controls_mode": 2}}
 
 func newVisitor(ctx context.Context, site *web.Web, binary string, flags []string) (*visitor, error) {
 	if runtime.GOOS != "linux" {
 		return nil, errors.New("memory is measured on Linux only")
 	}
 	opts := browser.Options{Binary: binary, Flags: slices.Concat(site.Flags(), flags), OwnPages: true}
-	opts.ProfileFiles = fstest.MapFS{"Default/Preferences": {Data: []byte(upstreamCookies)}}
+	opts.FirstSettings = map[string]any{"Default/Preferences": upstreamCookies}
 	b, err := browser.Launch(ctx, opts)
 	if err != nil {
 		return nil, err

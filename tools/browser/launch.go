@@ -5,13 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -42,8 +40,9 @@ type Options struct {
 	// Profile is the user data folder. When it is empty, a temporary one is made,
 	// and removed at the end.
 	Profile string
-	// ProfileFiles, if set, are copied into the profile, which must not have them yet.
-	ProfileFiles fs.FS
+	// FirstSettings maps files of the profile, such as Default/Preferences, to what
+	// they start with, as JSON. A file that the profile has already is left as it is.
+	FirstSettings map[string]any
 	// Flags come after the defaults, and so override them. Repeats of
 	// --enable-features and its like are joined.
 	Flags []string
@@ -141,22 +140,8 @@ func launch(ctx context.Context, binary string, opts Options) (*Browser, error) 
 }
 
 func (b *Browser) start(binary string, opts Options) error {
-	// A folder that a flag names is the profile, and so the one to lend.
-	opts.Flags = slices.DeleteFunc(slices.Clone(opts.Flags), func(flag string) bool {
-		dir, ok := strings.CutPrefix(flag, "--user-data-dir=")
-		if ok {
-			opts.Profile = dir
-		}
-		return ok
-	})
-	if err := b.makeProfile(opts.Profile); err != nil {
+	if err := b.makeProfile(&opts); err != nil {
 		return err
-	}
-	opts.Profile = b.Profile
-	if opts.ProfileFiles != nil {
-		if err := os.CopyFS(b.Profile, opts.ProfileFiles); err != nil {
-			return err
-		}
 	}
 	b.cmd = exec.Command(binary, commandLine(opts)...)
 	b.cmd.Env = append(os.Environ(), opts.Env...)
@@ -202,17 +187,6 @@ func (b *Browser) startProcess(opts Options) error {
 		return b.cmd.Start()
 	}
 	return b.startUnprivileged(opts)
-}
-
-func (b *Browser) makeProfile(dir string) (err error) {
-	if dir == "" {
-		b.Profile, err = b.tempDir("crpatch-profile-")
-		return err
-	}
-	if b.Profile, err = filepath.Abs(dir); err != nil {
-		return err
-	}
-	return os.MkdirAll(b.Profile, 0o700)
 }
 
 // tempDir makes a folder that lasts as long as the browser.

@@ -96,15 +96,16 @@ func settingsNameThePolicy(r *run) {
 
 // enterprisePolicies has an administrator choose the storage policy, and allow and block sites.
 func enterprisePolicies(r *run) {
+	if !r.needsTestPolicies() {
+		return
+	}
 	allowed, blocked, other := r.T, r.U, newSite("v", unique())
 	lists := cdp.Params{
 		"CookiesAllowedForUrls": []string{allowed.pattern()},
 		"CookiesBlockedForUrls": []string{blocked.pattern()},
 	}
 	usersSwitch := rule{kind: "cookies", top: r.C, setting: allow}
-	if !r.ownDesktop(desktopProfile{managed: lists, rules: []rule{usersSwitch}}) {
-		return
-	}
+	r.ownDesktop(desktopProfile{managed: lists, rules: []rule{usersSwitch}})
 	page := r.open(viaRealVisits(r.A.page(), allowed, other))
 	r.check("a site on no list", page.frame(other).jar(other), freshJar)
 	frame := page.frame(allowed)

@@ -56,46 +56,57 @@ type desktopProfile struct {
 	rules []rule
 	// flags are choices at chrome://flags, as NAME@INDEX.
 	flags []string
-	// managed holds enterprise policies by name.
+	// managed holds enterprise policies by name. Call needsTestPolicies first.
 	managed cdp.Params
 }
 
 // isDesktop reports whether the browser is Chrome, and not the headless shell.
 func (r *run) isDesktop() bool { return !strings.HasPrefix(r.shared.Product, "Headless") }
 
+// needsDesktop skips the scenario on a headless shell, and then returns false.
+func (r *run) needsDesktop() bool {
+	if !r.isDesktop() {
+		r.skip("the scenario", "it needs the desktop browser")
+	}
+	return r.isDesktop()
+}
+
 // ownDesktop starts a browser for this scenario alone, with the test extension
 // and any further switches. On a headless shell it skips the scenario and returns false.
 func (r *run) ownDesktop(profile desktopProfile, switches ...string) bool {
-	if !r.isDesktop() {
-		r.skip("the scenario", "it needs the desktop browser")
-		return false
-	}
-	if profile.managed != nil && !r.takesTestPolicies() {
-		r.skip("the scenario", "it needs chrome://policy/test, which branded releases lack")
+	if !r.needsDesktop() {
 		return false
 	}
 	dir := r.newFolder()
-	r.writeJSON(filepath.Join(dir, "Default", "Preferences"), r.preferences(dir, profile.rules))
-	r.writeJSON(filepath.Join(dir, "Local State"), cdp.Params{
-		"browser": cdp.Params{"enabled_labs_experiments": append([]string{}, profile.flags...)},
+	settings := map[string]any{
+		"Default/Preferences": r.preferences(dir, profile.rules),
+		"Local State": cdp.Params{
+			"browser": cdp.Params{"enabled_labs_experiments": append([]string{}, profile.flags...)},
 
-		"local_test_policies_for_next_startup": r.testPolicies(profile.managed),
-	})
+			"local_test_policies_for_next_startup": r.testPolicies(profile.managed),
+		},
+	}
 	extension := filepath.Join(dir, "test-extension")
 	r.must(os.CopyFS(extension, web.Extension()), "write the extension")
-	r.ownBrowser(browser.Options{Profile: dir, Flags: append(switches, "--load-extension="+extension)})
+	r.ownBrowser(browser.Options{Profile: dir, FirstSettings: settings, Flags: append(switches, "--load-extension="+extension)})
 	return true
 }
 
-// takesTestPolicies reports whether the browser can take enterprise policies from
-// its profile. It otherwise reads them only from a folder of the system's.
-func (r *run) takesTestPolicies() (takes bool) {
+// needsTestPolicies skips the scenario, and returns false, unless the browser can take
+// enterprise policies from its profile. It otherwise reads them only from a folder of the system's.
+func (r *run) needsTestPolicies() (takes bool) {
+	if !r.needsDesktop() {
+		return false
+	}
 	r.use(r.shared)
 	page := r.open("chrome://policy/test")
 	r.step("look at chrome://policy/test", func(ctx context.Context) error {
 		return page.tab.Eval(ctx, "document.getElementById('apply-policies') !== null", &takes)
 	})
 	page.close()
+	if !takes {
+		r.skip("the scenario", "it needs chrome://policy/test, which branded releases lack")
+	}
 	return takes
 }
 
@@ -139,13 +150,6 @@ func (r *run) preferences(dir string, rules []rule) cdp.Params {
 // useChromeDownloads hands downloads back to Chrome, which alone remembers them.
 func (r *run) useChromeDownloads() {
 	r.command("Browser.setDownloadBehavior", cdp.Params{"behavior": "default"}, nil)
-}
-
-func (r *run) writeJSON(path string, value any) {
-	data, err := json.Marshal(value)
-	r.must(err, "encode "+path)
-	r.must(os.MkdirAll(filepath.Dir(path), 0o777), "make the profile")
-	r.must(os.WriteFile(path, data, 0o666), "make the profile")
 }
 
 // extension is the test extension's service worker. Its functions are in package web.
