@@ -20,12 +20,12 @@ var pressAndRead string
 // brave-experiments/qa-test-pages. It leaves out the wait before the last step,
 // which is for Brave's own 30-second timer.
 func Brave(ctx context.Context, checkout string, opts browser.Options) (*Table, error) {
-	return project{
+	return runStorageSuite(ctx, project[*Table]{
 		repository: "brave-experiments/qa-test-pages",
 		page:       ephemeralStorage,
 		handler:    http.FileServerFS,
 		drive:      driveBrave,
-	}.run(ctx, checkout, opts)
+	}, checkout, opts)
 }
 
 func driveBrave(ctx context.Context, conn *cdp.Conn) (*Table, error) {

@@ -21,14 +21,14 @@ const partitioning = "privacy-protections/storage-partitioning/"
 // DuckDuckGo runs the storage partitioning page of duckduckgo/privacy-test-pages.
 func DuckDuckGo(ctx context.Context, checkout string, opts browser.Options) (*Table, error) {
 	backEnd := &partitioningServer{fetches: map[string]int{}, results: map[string]json.RawMessage{}}
-	return project{
+	return runStorageSuite(ctx, project[*Table]{
 		repository: "duckduckgo/privacy-test-pages",
 		page:       partitioning + "index.html",
 		// On hosts under .example the page expects plain HTTP on this port.
 		plainPorts: []int{3000},
 		handler:    backEnd.handler,
 		drive:      backEnd.drive,
-	}.run(ctx, checkout, opts)
+	}, checkout, opts)
 }
 
 // partitioningServer answers the requests that the page sends to the project's

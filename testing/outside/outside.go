@@ -1,5 +1,5 @@
-// Package outside runs other projects' storage tests on loopback. It takes their
-// checkouts as folders, changes nothing in them, and reports their own verdicts.
+// Package outside runs other projects' tests and benchmarks on loopback. It takes their
+// checkouts as folders, changes nothing in them, and reports their own results.
 package outside
 
 import (
@@ -18,8 +18,6 @@ import (
 	"pagelength/tools/browser/cdp"
 	"pagelength/tools/browser/loopback"
 )
-
-const suiteTimeout = 10 * time.Minute
 
 // Table is one suite's results.
 type Table struct {
@@ -40,42 +38,53 @@ func (t *Table) WriteText(w io.Writer) {
 	fmt.Fprint(w, t.Summary, "\n\n")
 }
 
-// project is an outside suite.
-type project struct {
+// project is an outside suite, whose run gives a Result.
+type project[Result any] struct {
 	repository string
 	// page is the file that a checkout must have.
 	page       string
 	plainPorts []int
+	flags      []string
+	timeout    time.Duration
 	handler    func(files fs.FS) http.Handler
-	drive      func(context.Context, *cdp.Conn) (*Table, error)
+	drive      func(context.Context, *cdp.Conn) (Result, error)
 }
 
-func (p project) run(ctx context.Context, checkout string, opts browser.Options) (*Table, error) {
+func (p project[Result]) run(ctx context.Context, checkout string, opts browser.Options) (result Result, err error) {
 	root, err := os.OpenRoot(checkout)
 	if err == nil {
 		defer root.Close()
 		_, err = root.Stat(p.page)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a checkout of %s: %w; clone that repository and give its folder",
+		return result, fmt.Errorf("%s is not a checkout of %s: %w; clone that repository and give its folder",
 			checkout, p.repository, err)
 	}
 	server, err := loopback.Start(p.handler(root.FS()))
 	if err != nil {
-		return nil, err
+		return result, err
 	}
 	defer server.Close()
-	opts.Flags = slices.Concat(server.Flags(p.plainPorts...), []string{"--disable-popup-blocking"}, opts.Flags)
+	opts.Flags = slices.Concat(server.Flags(p.plainPorts...), p.flags, opts.Flags)
 	b, err := browser.Launch(ctx, opts)
 	if err != nil {
-		return nil, err
+		return result, err
 	}
 	defer b.Kill()
-	ctx, cancel := context.WithTimeout(ctx, browser.Scale(suiteTimeout))
+	ctx, cancel := context.WithTimeout(ctx, browser.Scale(p.timeout))
 	defer cancel()
-	table, err := p.drive(ctx, b.Conn)
+	if result, err = p.drive(ctx, b.Conn); err != nil {
+		return result, fmt.Errorf("%s: %w", p.repository, err)
+	}
+	return result, nil
+}
+
+// runStorageSuite runs a suite of storage tests. Those open popups with no click.
+func runStorageSuite(ctx context.Context, p project[*Table], checkout string, opts browser.Options) (*Table, error) {
+	p.flags, p.timeout = []string{"--disable-popup-blocking"}, 10*time.Minute
+	table, err := p.run(ctx, checkout, opts)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", p.repository, err)
+		return nil, err
 	}
 	table.Suite = p.repository
 	return table, nil
