@@ -102,10 +102,14 @@ func chooseIncludes(stem string) ([]string, error) {
 // precompileMost drops the includes that break the header, until it compiles,
 // and returns those. If one is broken by itself, its batches will say so.
 func precompileMost(stem string, includes []string) (dropped []string, err error) {
+	var s spec
+	if err := readJSON(stem+".json", &s); err != nil {
+		return nil, err
+	}
 	for failures := 0; ; failures++ {
-		output, err := precompile(stem, includes)
+		output, err := precompile(stem, s.Flags, includes)
 		if err == nil {
-			output, err = tryHeader(stem)
+			output, err = tryHeader(stem, s.Flags)
 		}
 		if err == nil {
 			return dropped, nil
@@ -124,11 +128,7 @@ func precompileMost(stem string, includes []string) (dropped []string, err error
 	}
 }
 
-func precompile(stem string, includes []string) (output string, err error) {
-	var s spec
-	if err := readJSON(stem+".json", &s); err != nil {
-		return "", err
-	}
+func precompile(stem string, flags, includes []string) (output string, err error) {
 	var text strings.Builder
 	for _, include := range includes {
 		text.WriteString("#include " + include + "\n")
@@ -137,18 +137,14 @@ func precompile(stem string, includes []string) (output string, err error) {
 		return "", err
 	}
 	args := []string{headerFlags, "-MF", stem + ".d", stem + ".h", "-o", stem + PrecompiledSuffix}
-	return runCompiler(attempt{Batch: stem, Files: len(includes), Useful: true}, slices.Concat(s.Flags, args))
+	return runCompiler(attempt{Batch: stem, Files: len(includes), Useful: true}, slices.Concat(flags, args))
 }
 
 // tryHeader compiles an empty source with the header. The compiler leaves virtual
 // functions until the end of a source, so an error in one would fail every user.
-func tryHeader(stem string) (output string, err error) {
-	var s spec
-	if err := readJSON(stem+".json", &s); err != nil {
-		return "", err
-	}
+func tryHeader(stem string, flags []string) (output string, err error) {
 	args := []string{diagnosticFlags, "-include-pch", stem + PrecompiledSuffix, "-MF", os.DevNull, "-fsyntax-only -x c++", os.DevNull}
-	return runCompiler(attempt{Batch: stem, Useful: true}, slices.Concat(s.Flags, args))
+	return runCompiler(attempt{Batch: stem, Useful: true}, slices.Concat(flags, args))
 }
 
 // blameIncludes returns, for each error in the compiler's output, the latest of
@@ -276,11 +272,12 @@ func (p *precompiled) flags() (string, error) {
 	}
 	defer unlock()
 	if _, err := os.Stat(file); errors.Is(err, fs.ErrNotExist) {
+		var s spec
 		includes, err := readIncludes(p.stem + ".h")
-		if err != nil {
+		if err := errors.Join(err, readJSON(p.stem+".json", &s)); err != nil {
 			return "", err
 		}
-		if output, err := precompile(p.stem, includes); err != nil {
+		if output, err := precompile(p.stem, s.Flags, includes); err != nil {
 			return "", errors.Join(errors.New(output), err)
 		}
 	}
