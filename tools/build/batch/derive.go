@@ -41,7 +41,7 @@ type spec struct {
 const ownSuffix = ".own.json"
 
 // Format changes when a build folder needs Derive again to suit the runner.
-const Format = 3
+const Format = 4
 
 // Derive writes Manifest in the build folder out, from GN's graph, which it changes.
 func Derive(g *ninja.Graph, out string, opts Options) error {

@@ -109,12 +109,19 @@ func copyWithoutMains(edges []*ninja.Edge, groups []*group) []*group {
 // members leave their archives, so no archive is larger than before.
 func relink(g *ninja.Graph, edges []*ninja.Edge, batchOf map[string]*group) {
 	isMember := func(path string) bool { return batchOf[path] != nil }
+	identities := identify(batchOf)
 	batches := func(e *ninja.Edge) []string {
 		var found []string
+		linked := map[string]bool{}
 		for _, object := range objects(g, e.Ins) {
 			if len(object.Outs) != 1 || !isMember(object.Outs[0]) {
 				continue
 			}
+			// A library's second copy stays out; see [repeats].
+			if linked[identities[object]] {
+				continue
+			}
+			linked[identities[object]] = true
 			b := batchOf[object.Outs[0]]
 			if b.withoutMain != nil && isLink(e) && e != b.program {
 				b = b.withoutMain

@@ -78,6 +78,13 @@ func newGroup(first compile, members []compile) *group {
 // defines that only mark symbols for export from a component.
 var harmless = regexp.MustCompile(`^-W[^alp]|^-Wall|^-Wloop|^-fmodule-name|^-D\w*_IMPL(EMENTATION)?(=1)?$`)
 
+// weightyFlags returns the flags that are neither harmless nor ambient, as a sorted set.
+func (c compile) weightyFlags(ambient map[string]bool) []string {
+	flags := filter(c.flags, func(f string) bool { return !ambient[f] && !harmless.MatchString(f) })
+	slices.Sort(flags)
+	return slices.Compact(flags)
+}
+
 // plan forms the batches. It looks at paths and flags only, never at a file's
 // text, so that no edit can move a source to another batch.
 func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
@@ -105,10 +112,11 @@ func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
 	}
 
 	opaque := usedOpaquely(g, all)
+	copies, strays := repeats(g, all, compiles)
 	mainPlaces, allPlaces := places(g, main), places(g, all)
 	alike := map[string][]compile{}
 	for e, c := range compiles {
-		if opaque[e] || opts.keepsApart(c.source) {
+		if opaque[e] || strays[e] || opts.keepsApart(c.source) {
 			continue
 		}
 		place, ok := mainPlaces[e]
@@ -116,9 +124,10 @@ func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
 			place = "extra " + allPlaces[e]
 		}
 		c.place = place
-		flags := slices.DeleteFunc(slices.Clone(c.flags), func(f string) bool { return ambient[f] || harmless.MatchString(f) })
-		slices.Sort(flags)
-		key := fmt.Sprint(area(c.source), place, slices.Compact(flags))
+		key := fmt.Sprint(area(c.source), place, c.weightyFlags(ambient))
+		if copies[e] {
+			key += gnTarget(e)
+		}
 		alike[key] = append(alike[key], c)
 	}
 

@@ -11,8 +11,7 @@ import (
 	"pagelength/tools/build/ninja"
 )
 
-// planned returns each batch of a manifest as its name and members.
-func planned(t *testing.T, edges string, opts Options) []string {
+func graphOf(t *testing.T, edges string) *ninja.Graph {
 	t.Helper()
 	dir := t.TempDir()
 	rules := "rule cxx\n  command = c++ $flags -MF $out.d -c $in -o $out\n  deps = gcc\n"
@@ -26,8 +25,14 @@ func planned(t *testing.T, edges string, opts Options) []string {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return g
+}
+
+// planned returns each batch of a manifest as its name and members.
+func planned(t *testing.T, edges string, opts Options) []string {
+	t.Helper()
 	opts.Targets = []string{"app"}
-	groups, _, err := plan(g, opts)
+	groups, _, err := plan(graphOf(t, edges), opts)
 	if err != nil {
 		t.Fatal(err)
 	}
