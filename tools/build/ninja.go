@@ -71,6 +71,7 @@ type watcher struct {
 	meter         *progress.Meter
 	saveMore      func() error
 	saved         time.Time
+	optimised     bool
 	// failing is set while the lines are those of a failed step.
 	failing bool
 }
@@ -78,9 +79,12 @@ type watcher struct {
 func newWatcher(b *builder, log io.Writer, pending []string, save func() error) *watcher {
 	total := 0.0
 	for _, step := range pending {
-		total += kindOf(step).weight
+		total += kindOf(step, b.profile.Release).weight
 	}
-	return &watcher{result: &b.result, log: log, progress: b.Log, meter: progress.New(b.Log, total), saveMore: save, saved: time.Now()}
+	return &watcher{
+		result: &b.result, log: log, progress: b.Log, meter: progress.New(b.Log, total),
+		saveMore: save, saved: time.Now(), optimised: b.profile.Release,
+	}
 }
 
 func (w *watcher) read(line ninja.Line) {
@@ -94,7 +98,7 @@ func (w *watcher) read(line ninja.Line) {
 	if !line.Step {
 		return
 	}
-	kind := kindOf(line.Text)
+	kind := kindOf(line.Text, w.optimised)
 	w.result.Steps++
 	w.result.CPU[kind.phase] += line.CPU.Seconds()
 	w.meter.Step(line.Text, kind.weight)

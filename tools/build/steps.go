@@ -20,27 +20,58 @@ type kind struct {
 }
 
 // kindOf goes by the first word of the step's description.
-func kindOf(description string) kind {
+func kindOf(description string, optimised bool) kind {
 	tool, rest, _ := strings.Cut(description, " ")
 	switch tool, _, _ = strings.Cut(tool, "("); tool {
 	case "BATCH":
-		count, _, _ := strings.Cut(rest, " ")
+		count, first, _ := strings.Cut(rest, " files from ")
 		files, _ := strconv.Atoi(count)
-		return kind{PhaseBatches, 2 + 0.45*float64(files)}
+		return kind{PhaseBatches, 1 + float64(files)*sourceWeight(first, optimised)}
 	case "HEADER":
-		return kind{PhaseHeaders, 30}
+		return kind{PhaseHeaders, 12}
 	case "CXX":
-		return kind{PhaseAlone, 12}
+		return kind{PhaseAlone, 3}
 	case "CC", "ASM":
-		return kind{"c and assembly", 0.3}
+		return kind{"c and assembly", 0.15}
 	case "RUST":
-		return kind{"rust", 1}
+		return kind{"rust", 2}
 	case "LINK", "SOLINK", "SOLINK_MODULE":
-		return kind{"link", 5}
+		return kind{"link", 2}
 	case "AR":
 		return kind{"link", 0.01}
 	case "ACTION":
-		return kind{"code generation", 0.8}
+		return kind{"code generation", 0.13}
 	}
 	return kind{"code generation", 0.01}
+}
+
+// sourceSeconds is what an unoptimised source costs in a batch, by the start of
+// its path. The first match counts. The figures come from batch/attempts.jsonl.
+var sourceSeconds = []struct {
+	prefix  string
+	seconds float64
+}{
+	{"v8/", 0.35},
+	{"chrome/", 0.3},
+	{"content/", 0.3},
+	{"third_party/blink/", 0.19},
+	{"gen/", 0.12},
+	{"third_party/", 0.08},
+	{"", 0.15},
+}
+
+// optimisedFactor is how much longer a batch takes with optimisation and hardening.
+const optimisedFactor = 2.3
+
+func sourceWeight(source string, optimised bool) (seconds float64) {
+	for _, area := range sourceSeconds {
+		if strings.HasPrefix(source, area.prefix) {
+			seconds = area.seconds
+			break
+		}
+	}
+	if optimised {
+		seconds *= optimisedFactor
+	}
+	return seconds
 }
