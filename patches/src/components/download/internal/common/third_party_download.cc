@@ -13,6 +13,7 @@
 #include "net/base/isolation_info.h"
 #include "net/page_length/feature_flags.h"
 #include "net/page_length/isolation.h"
+#include "net/page_length/load_key.h"
 #include "net/page_length/policy.h"
 #include "url/origin.h"
 
@@ -40,9 +41,10 @@ bool IsThirdPartyDownload(const DownloadItem& item) {
 void KeepThirdPartyIsolation(const DownloadItem& item,
                              DownloadUrlParameters& params) {
   if (item.GetUserData(kOmitsCredentialsKey)) {
-    params.set_credentials_mode(network::mojom::CredentialsMode::kOmit);
+    // A download is sent as a navigation, for which the network service refuses
+    // CredentialsMode::kOmit. A new void key has no credentials to send.
     params.set_isolation_info(
-        net::IsolationInfo::CreateTransient(/*nonce=*/std::nullopt));
+        net::IsolationInfo::CreateTransient(net::CreateVoidLoadKey()));
     params.set_update_first_party_url_on_redirect(false);
     return;
   }
