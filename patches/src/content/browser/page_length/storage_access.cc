@@ -53,8 +53,7 @@ bool HasStorageAccessGrant(RenderFrameHostImpl& frame) {
 
   // The user may have blocked the site's cookies since the grant.
   using Override = net::CookieSettingOverride;
-  if (!embedder_allows({Override::kForceDisableThirdPartyCookies,
-                        Override::kStorageAccessGrantEligible})) {
+  if (!embedder_allows({Override::kForceEnableThirdPartyCookies})) {
     return false;
   }
 
@@ -62,6 +61,8 @@ bool HasStorageAccessGrant(RenderFrameHostImpl& frame) {
   // storage access changes the embedder's answer.
   if (frame.GetCookieSettingOverrides().Has(
           Override::kStorageAccessGrantEligible) &&
+      embedder_allows({Override::kForceDisableThirdPartyCookies,
+                       Override::kStorageAccessGrantEligible}) &&
       !embedder_allows({Override::kForceDisableThirdPartyCookies})) {
     return true;
   }
