@@ -43,6 +43,9 @@ type Options struct {
 	// FirstSettings maps files of the profile, such as Default/Preferences, to what
 	// they start with, as JSON. A file that the profile has already is left as it is.
 	FirstSettings map[string]any
+	// AdminFolder, if set, is what the browser alone sees as /etc/chromium, where its
+	// enterprise policies are. That works only for root on Linux, with the sandbox on.
+	AdminFolder string
 	// Flags come after the defaults, and so override them. Repeats of
 	// --enable-features and its like are joined.
 	Flags []string

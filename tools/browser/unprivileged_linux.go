@@ -38,7 +38,11 @@ func (b *Browser) startUnprivileged(opts Options) error {
 		seen.add(dir)
 	}
 	b.cmd.SysProcAttr.Credential = &syscall.Credential{Uid: guestID, Gid: guestID}
-	err = seen.run(b.cmd.Start)
+	start := b.cmd.Start
+	if opts.AdminFolder != "" {
+		start = seen.replace("/etc/chromium", opts.AdminFolder, start)
+	}
+	err = seen.run(start)
 	if errors.Is(err, syscall.EACCES) {
 		return fmt.Errorf("%w: root's browser runs as user %d, so its files must be readable by all, "+
 			"though the folders above them need not be; run chmod -R a+rX on %s",

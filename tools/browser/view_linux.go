@@ -41,6 +41,28 @@ func (v view) add(path string) {
 	}
 }
 
+// replace makes source appear at target, whether or not that exists. It returns
+// the function to give to run in place of start.
+func (v view) replace(target, source string, start func() error) func() error {
+	dir := filepath.Dir(target)
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if entry.Name() != filepath.Base(target) {
+			v.show(dir, entry.Name())
+		}
+	}
+	return func() error {
+		// Only a covered folder may be written to. The real one must stay as it is.
+		if v[dir] == nil {
+			return fmt.Errorf("cannot list %s", dir)
+		}
+		if err := bind(source, target); err != nil {
+			return err
+		}
+		return start()
+	}
+}
+
 // walk shows each step of an absolute path, and returns where it really leads.
 func (v view) walk(path string) (resolved string, ok bool) {
 	if _, err := os.Stat(path); err != nil {

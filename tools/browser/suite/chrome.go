@@ -96,17 +96,21 @@ func settingsNameThePolicy(r *run) {
 
 // enterprisePolicies has an administrator choose the storage policy, and allow and block sites.
 func enterprisePolicies(r *run) {
-	if !r.needsTestPolicies() {
-		return
-	}
 	allowed, blocked, other := r.T, r.U, newSite("v", unique())
 	lists := cdp.Params{
 		"CookiesAllowedForUrls": []string{allowed.pattern()},
 		"CookiesBlockedForUrls": []string{blocked.pattern()},
 	}
 	usersSwitch := rule{kind: "cookies", top: r.C, setting: allow}
-	r.ownDesktop(desktopProfile{managed: lists, rules: []rule{usersSwitch}})
-	page := r.open(viaRealVisits(r.A.page(), allowed, other))
+	if !r.ownDesktop(desktopProfile{managed: lists, rules: []rule{usersSwitch}}) {
+		return
+	}
+	page := r.open(blocked.page())
+	if page.do("setCookie", "own=1"); page.scriptJar("cookies") != none {
+		r.skip("the scenario", "only root can show a browser its own /etc/chromium, and only with the sandbox on")
+		return
+	}
+	page.navigate(viaRealVisits(r.A.page(), allowed, other))
 	r.check("a site on no list", page.frame(other).jar(other), freshJar)
 	frame := page.frame(allowed)
 	r.check("an allowed site's fetch", frame.jar(allowed), always("real"))

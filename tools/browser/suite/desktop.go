@@ -56,73 +56,34 @@ type desktopProfile struct {
 	rules []rule
 	// flags are choices at chrome://flags, as NAME@INDEX.
 	flags []string
-	// managed holds enterprise policies by name. Call needsTestPolicies first.
+	// managed holds enterprise policies by name. See [browser.Options.AdminFolder] for where they work.
 	managed cdp.Params
 }
 
 // isDesktop reports whether the browser is Chrome, and not the headless shell.
 func (r *run) isDesktop() bool { return !strings.HasPrefix(r.shared.Product, "Headless") }
 
-// needsDesktop skips the scenario on a headless shell, and then returns false.
-func (r *run) needsDesktop() bool {
-	if !r.isDesktop() {
-		r.skip("the scenario", "it needs the desktop browser")
-	}
-	return r.isDesktop()
-}
-
 // ownDesktop starts a browser for this scenario alone, with the test extension
 // and any further switches. On a headless shell it skips the scenario and returns false.
 func (r *run) ownDesktop(profile desktopProfile, switches ...string) bool {
-	if !r.needsDesktop() {
+	if !r.isDesktop() {
+		r.skip("the scenario", "it needs the desktop browser")
 		return false
 	}
 	dir := r.newFolder()
-	settings := map[string]any{
-		"Default/Preferences": r.preferences(dir, profile.rules),
-		"Local State": cdp.Params{
-			"browser": cdp.Params{"enabled_labs_experiments": append([]string{}, profile.flags...)},
-
-			"local_test_policies_for_next_startup": r.testPolicies(profile.managed),
-		},
-	}
 	extension := filepath.Join(dir, "test-extension")
 	r.must(os.CopyFS(extension, web.Extension()), "write the extension")
-	r.ownBrowser(browser.Options{Profile: dir, FirstSettings: settings, Flags: append(switches, "--load-extension="+extension)})
+	opts := browser.Options{Profile: dir, Flags: append(switches, "--load-extension="+extension)}
+	opts.FirstSettings = map[string]any{
+		"Default/Preferences": r.preferences(dir, profile.rules),
+		"Local State":         cdp.Params{"browser": cdp.Params{"enabled_labs_experiments": append([]string{}, profile.flags...)}},
+	}
+	if profile.managed != nil {
+		opts.AdminFolder = filepath.Join(dir, "admin")
+		opts.FirstSettings["admin/policies/managed/test.json"] = profile.managed
+	}
+	r.ownBrowser(opts)
 	return true
-}
-
-// needsTestPolicies skips the scenario, and returns false, unless the browser can take
-// enterprise policies from its profile. It otherwise reads them only from a folder of the system's.
-func (r *run) needsTestPolicies() (takes bool) {
-	if !r.needsDesktop() {
-		return false
-	}
-	r.use(r.shared)
-	page := r.open("chrome://policy/test")
-	r.step("look at chrome://policy/test", func(ctx context.Context) error {
-		return page.tab.Eval(ctx, "document.getElementById('apply-policies') !== null", &takes)
-	})
-	page.close()
-	if !takes {
-		r.skip("the scenario", "it needs chrome://policy/test, which branded releases lack")
-	}
-	return takes
-}
-
-// testPolicies returns policies as chrome://policy/test saves them for the next start.
-func (r *run) testPolicies(managed cdp.Params) string {
-	const mandatory, machine, platform = 1, 1, 5
-	if managed == nil {
-		return ""
-	}
-	var list []cdp.Params
-	for name, value := range managed {
-		list = append(list, cdp.Params{"name": name, "value": value, "level": mandatory, "scope": machine, "source": platform})
-	}
-	text, err := json.Marshal(list)
-	r.must(err, "encode the enterprise policies")
-	return string(text)
 }
 
 // preferences has upstream's cookie setting, whatever a distribution's default is.
