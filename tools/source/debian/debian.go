@@ -95,11 +95,17 @@ func (s *Source) fetchSource(ctx context.Context, file mirror.SourceFile, log io
 
 // Pristine implements [source.Source].
 func (s *Source) Pristine(ctx context.Context, log io.Writer) (source.Snapshot, error) {
-	orig, err := s.fetch(ctx, s.origName(""), "orig.sha256", log)
+	parts, err := s.parts(log)
 	if err != nil {
 		return nil, err
 	}
-	return orig, nil
+	// Every reader needs the main archive, which also keeps what it has decoded.
+	orig, err := parts[""](ctx)
+	if err != nil {
+		return nil, err
+	}
+	parts[""] = func(context.Context) (*archive.Archive, error) { return orig, nil }
+	return parts, nil
 }
 
 // Checkout implements [source.Source]. It lays the tree out as dpkg-source does,
@@ -109,24 +115,13 @@ func (s *Source) Checkout(ctx context.Context, log io.Writer) error {
 	if safefile.Exists(s.config.Tree) {
 		return nil
 	}
-	// The small file goes first, so that a package that has left the mirror fails fast.
-	packaging, err := s.packaging(ctx, log)
+	parts, err := s.parts(log)
 	if err != nil {
 		return err
 	}
-	folders := map[string]*archive.Archive{"debian": packaging}
-	if folders[""], err = s.fetch(ctx, s.origName(""), "orig.sha256", log); err != nil {
+	folders, err := parts.fetchAll(ctx)
+	if err != nil {
 		return err
-	}
-	for key := range s.config.Pin.Digests(Name) {
-		if component, ok := strings.CutPrefix(strings.TrimSuffix(key, ".sha256"), Name+".orig-"); ok {
-			if strings.Contains(component, ".") || component == "" {
-				return fmt.Errorf("the pin's %s names no component of a source package", key)
-			}
-			if folders[component], err = s.fetch(ctx, s.origName(component), "orig-"+component+".sha256", log); err != nil {
-				return err
-			}
-		}
 	}
 	return archive.Stage(s.config.Tree, func(staging string) error {
 		for _, folder := range slices.Sorted(maps.Keys(folders)) {

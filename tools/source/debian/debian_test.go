@@ -191,3 +191,35 @@ func TestADroppedVersionComesFromTheSnapshotArchive(t *testing.T) {
 	_, err = newSource(t, pinned, snapshot).Pristine(t.Context(), io.Discard)
 	fails(t, err, "wrong checksum")
 }
+
+func TestThePristineSourceIsAllThatACheckoutUnpacks(t *testing.T) {
+	pinned, mirror := "1.2.3.4\ndebian.revision = 1\n", files{}
+	for _, part := range []struct {
+		name, key string
+		content   files
+	}{
+		{".orig", "orig", files{"a.cc": "source", "debian/old": "replaced"}},
+		{".orig-pre-gen", "orig-pre-gen", files{"page.js": "ready"}},
+		{"-1.debian", "packaging", files{"rules": "packaging"}},
+	} {
+		packed := sourcetest.XZ(t, part.content.Tar(t, "top/"))
+		mirror["chromium_1.2.3.4"+part.name+".tar.xz"] = packed
+		pinned += "debian." + part.key + ".sha256 = " + sourcetest.SHA256(packed) + "\n"
+	}
+	s := newSource(t, pinned, nil, mirror.Write(t, t.TempDir()))
+	must(t, s.Checkout(t.Context(), io.Discard))
+	pristine, err := s.Pristine(t.Context(), io.Discard)
+	must(t, err)
+	names, err := pristine.Names(t.Context())
+	must(t, err)
+	if want := []string{"a.cc", "debian/rules", "pre-gen/page.js"}; !slices.Equal(names, want) {
+		t.Fatalf("got %q, want %q", names, want)
+	}
+	read, err := pristine.Read(t.Context(), append(names, "debian/old"))
+	must(t, err)
+	for _, name := range append(names, "debian/old") {
+		if onDisk, _ := os.ReadFile(filepath.Join(s.config.Tree, name)); string(onDisk) != string(read[name].Data) {
+			t.Errorf("%s is %q in the tree, and %q in the source", name, onDisk, read[name].Data)
+		}
+	}
+}
