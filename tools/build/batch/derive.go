@@ -61,7 +61,7 @@ func Derive(g *ninja.Graph, out string, opts Options) error {
 		}
 	}
 	copies := copyWithoutMains(edges, groups)
-	relink(g, edges, batchOf)
+	relink(g, edges, batchOf, identify(groups))
 	// Each member becomes an alias of its batch.
 	for _, b := range groups {
 		for _, c := range b.members {

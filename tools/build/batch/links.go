@@ -107,9 +107,8 @@ func copyWithoutMains(edges []*ninja.Edge, groups []*group) []*group {
 
 // relink makes each binary link the batches in place of their members. The
 // members leave their archives, so no archive is larger than before.
-func relink(g *ninja.Graph, edges []*ninja.Edge, batchOf map[string]*group) {
+func relink(g *ninja.Graph, edges []*ninja.Edge, batchOf map[string]*group, identities map[*ninja.Edge]string) {
 	isMember := func(path string) bool { return batchOf[path] != nil }
-	identities := identify(batchOf)
 	batches := func(e *ninja.Edge) []string {
 		var found []string
 		linked := map[string]bool{}

@@ -2,6 +2,7 @@ package batch
 
 import (
 	"fmt"
+	"slices"
 
 	"pagelength/tools/build/ninja"
 )
@@ -32,7 +33,7 @@ func repeats(g *ninja.Graph, edges []*ninja.Edge, compiles map[*ninja.Edge]compi
 			if len(same) == 1 {
 				continue
 			}
-			stray := len(filter(same, func(e *ninja.Edge) bool { return hasOwnCode[gnTarget(e)] })) > 0
+			stray := slices.ContainsFunc(same, func(e *ninja.Edge) bool { return hasOwnCode[gnTarget(e)] })
 			for _, object := range same {
 				copies[object], strays[object] = true, strays[object] || stray
 			}
@@ -42,12 +43,9 @@ func repeats(g *ninja.Graph, edges []*ninja.Edge, compiles map[*ninja.Edge]compi
 }
 
 // identify gives members the same text if they compile one source in the same way.
-func identify(batchOf map[string]*group) map[*ninja.Edge]string {
+func identify(groups []*group) map[*ninja.Edge]string {
 	identities := map[*ninja.Edge]string{}
-	for _, b := range batchOf {
-		if _, done := identities[b.members[0].edge]; done {
-			continue
-		}
+	for _, b := range groups {
 		for _, c := range b.members {
 			identities[c.edge] = digest(fmt.Sprint(c.source, c.weightyFlags(nil)))
 		}
