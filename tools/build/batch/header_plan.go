@@ -69,7 +69,7 @@ func planHeaders(groups []*group, ambient map[string]bool) []*header {
 			if pooled {
 				area = b.pool()
 			}
-			if family := b.family(); b.header == nil && len(b.members) > 1 && family != "" {
+			if family := b.family(); b.header == nil && !b.borrows() && family != "" {
 				alike[[2]string{area, family}] = append(alike[[2]string{area, family}], b)
 			}
 		}
@@ -77,17 +77,19 @@ func planHeaders(groups []*group, ambient map[string]bool) []*header {
 			headers = append(headers, share(key[0], key[1], alike[key], ambient)...)
 		}
 	}
-	// A source that compiles by itself takes a header that exists, and never causes one.
 	for _, b := range groups {
 		for _, h := range headers {
 			near := h.area == b.area() || h.area == b.pool()
-			if b.header == nil && len(b.members) == 1 && near && h.family == b.family() && h.suits(b) {
+			if b.header == nil && b.borrows() && near && h.family == b.family() && h.suits(b) {
 				b.header = h
 			}
 		}
 	}
 	return headers
 }
+
+// borrows reports whether a group takes a header that exists, and never causes one.
+func (b *group) borrows() bool { return b.guest || len(b.members) == 1 }
 
 func (b *group) area() string { return area(b.members[0].source) }
 

@@ -63,6 +63,8 @@ type group struct {
 	// place is where the members stand in the build; see [places].
 	place  string
 	header *header
+	// guest is set if the group is often compiled again, and so has no say in a precompiled header.
+	guest bool
 	// program is the link of the executable whose own sources are among the members, if there
 	// is one. Other binaries link withoutMain instead; see [copyWithoutMains].
 	program     *ninja.Edge
@@ -72,6 +74,12 @@ type group struct {
 func newGroup(first compile, members []compile) *group {
 	name := strings.ReplaceAll(area(first.source), "/", "-") + "-" + digest(first.edge.Outs[0])[:10]
 	return &group{name: name, members: members, flags: unionFlags(members), place: first.place}
+}
+
+func newGuest(members []compile, suffix string) *group {
+	b := newGroup(members[0], members)
+	b.name, b.guest = b.name+suffix, true
+	return b
 }
 
 // harmless matches flags that may differ within a batch: warnings, and the
@@ -85,9 +93,9 @@ func (c compile) weightyFlags(ambient map[string]bool) []string {
 	return slices.Compact(flags)
 }
 
-// plan forms the batches. It looks at paths and flags only, never at a file's
-// text, so that no edit can move a source to another batch.
-func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
+// plan forms the batches. It looks at paths, flags and whether a source reads
+// the version, so that hardly any edit can move a source to another batch.
+func plan(g *ninja.Graph, opts Options, version stamps) ([]*group, []*header, error) {
 	main, err := g.Needed(opts.Targets)
 	if err != nil {
 		return nil, nil, err
@@ -133,14 +141,14 @@ func plan(g *ninja.Graph, opts Options) ([]*group, []*header, error) {
 
 	var groups []*group
 	for _, key := range slices.Sorted(maps.Keys(alike)) {
-		groups = append(groups, form(alike[key], opts.Patched)...)
+		groups = append(groups, form(alike[key], opts.Patched, version)...)
 	}
 	headers := planHeaders(groups, ambient)
 	return filter(groups, func(b *group) bool { return len(b.members) > 1 || b.header != nil }), headers, nil
 }
 
 // form makes groups of compiles that may merge.
-func form(members []compile, patched map[string]bool) []*group {
+func form(members []compile, patched map[string]bool, version stamps) []*group {
 	slices.SortFunc(members, func(a, b compile) int {
 		return slices.Compare([]string{a.source, a.edge.Outs[0]}, []string{b.source, b.edge.Outs[0]})
 	})
@@ -148,17 +156,19 @@ func form(members []compile, patched map[string]bool) []*group {
 		_, ok := patched[treePath(c.source)]
 		return ok
 	}
+	isStamped := func(c compile) bool { return !isPatched(c) && version.reach(treePath(c.source)) }
 	var groups []*group
 	for _, run := range cut(filter(members, func(c compile) bool { return !patched[treePath(c.source)] })) {
 		// Leaving after the cut, a source disturbs no batch but its own.
-		if rest := filter(run, func(c compile) bool { return !isPatched(c) }); len(rest) > 0 {
+		if rest := filter(run, func(c compile) bool { return !isPatched(c) && !isStamped(c) }); len(rest) > 0 {
 			groups = append(groups, newGroup(run[0], rest))
 		}
 	}
+	for run := range slices.Chunk(filter(members, isStamped), maxMembers) {
+		groups = append(groups, newGuest(run, "-version"))
+	}
 	for _, c := range filter(members, isPatched) {
-		alone := newGroup(c, []compile{c})
-		alone.name += "-alone"
-		groups = append(groups, alone)
+		groups = append(groups, newGuest([]compile{c}, "-alone"))
 	}
 	return groups
 }

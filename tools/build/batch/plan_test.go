@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"pagelength/tools/build/ninja"
 )
@@ -31,8 +32,13 @@ func graphOf(t *testing.T, edges string) *ninja.Graph {
 // planned returns each batch of a manifest as its name and members.
 func planned(t *testing.T, edges string, opts Options) []string {
 	t.Helper()
+	return plannedIn(t, t.TempDir(), edges, opts)
+}
+
+func plannedIn(t *testing.T, root, edges string, opts Options) []string {
+	t.Helper()
 	opts.Targets = []string{"app"}
-	groups, _, err := plan(graphOf(t, edges), opts)
+	groups, _, err := plan(graphOf(t, edges), opts, newStamps(root))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,6 +114,24 @@ func TestTouchingAFileReformsOnlyItsBatch(t *testing.T) {
 		if len(changed) != 1 || strings.Contains(changed[0], touched) {
 			t.Errorf("touching %s changed %d batches", touched, len(changed))
 		}
+	}
+}
+
+func TestSourcesThatReadTheVersionHaveTheirOwnBatch(t *testing.T) {
+	root := t.TempDir()
+	if err := os.CopyFS(root, fstest.MapFS{
+		"lib/a.cc":      {Data: []byte("#include \"lib/plain.h\"\n")},
+		"lib/b.cc":      {Data: []byte("#include \"lib/plain.h\"\r\n#include \"lib/version.h\"\r\n")},
+		"lib/c.cc":      {Data: []byte("// #include \"lib/version.h\"\n")},
+		"lib/d.cc":      {Data: []byte("#include \"chrome/common/chrome_version.h\"\n")},
+		"lib/plain.h":   {Data: []byte("#include \"lib/plain.h\"\n#include \"lib/generated.h\"\n")},
+		"lib/version.h": {Data: []byte("#include \"base/version_info/version_info_values.h\"\n")},
+	}); err != nil {
+		t.Fatal(err)
+	}
+	got := plannedIn(t, root, compiles("a b c d")+"build app: link a.o b.o c.o d.o\n", Options{})
+	if want := []string{"a c", "b d"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }
 
