@@ -15,11 +15,17 @@ type stamps struct {
 	reads map[string]bool
 }
 
-// newStamps starts from the generated headers that hold the version.
+// newStamps starts from the headers that hold a version, a revision or the date.
 func newStamps(root string) stamps {
 	return stamps{root, map[string]bool{
 		"base/version_info/version_info_values.h": true,
 		"chrome/common/chrome_version.h":          true,
+		"base/generated_build_date.h":             true,
+		"build/util/chromium_git_revision.h":      true,
+		"gpu/config/gpu_lists_version.h":          true,
+		"gpu/webgpu/dawn_commit_hash.h":           true,
+		"skia/ext/skia_commit_hash.h":             true,
+		"v8/include/v8-version-string.h":          true,
 	}}
 }
 
