@@ -72,6 +72,7 @@ type watcher struct {
 	saveMore      func() error
 	saved         time.Time
 	optimised     bool
+	backlog       backlog
 	// failing is set while the lines are those of a failed step.
 	failing bool
 }
@@ -83,7 +84,7 @@ func newWatcher(b *builder, log io.Writer, pending []string, save func() error) 
 	}
 	return &watcher{
 		result: &b.result, log: log, progress: b.Log, meter: progress.New(b.Log, total),
-		saveMore: save, saved: time.Now(), optimised: b.profile.Release,
+		saveMore: save, saved: time.Now(), optimised: b.profile.Release, backlog: backlog{len(pending), total},
 	}
 }
 
@@ -101,6 +102,7 @@ func (w *watcher) read(line ninja.Line) {
 	kind := kindOf(line.Text, w.optimised)
 	w.result.Steps++
 	w.result.CPU[kind.phase] += line.CPU.Seconds()
+	w.meter.Expect(kind.weight + w.backlog.finish(kind.weight, line.Left))
 	w.meter.Step(line.Text, kind.weight)
 	if time.Since(w.saved) > saveInterval {
 		_ = w.save() // The last save reports any error.

@@ -75,3 +75,20 @@ func sourceWeight(source string, optimised bool) (seconds float64) {
 	}
 	return seconds
 }
+
+// backlog is the planned steps that have not run.
+type backlog struct {
+	steps  int
+	weight float64
+}
+
+// finish takes a step off, and returns the weight of the steps that Ninja has left.
+// After an update, most generators write what they wrote before, and Ninja drops the
+// steps behind them. It does not say which, so each counts as an average one.
+func (b *backlog) finish(weight float64, left int) float64 {
+	b.steps, b.weight = b.steps-1, max(0, b.weight-weight)
+	if left >= b.steps {
+		return b.weight
+	}
+	return b.weight * float64(left) / float64(b.steps)
+}

@@ -16,3 +16,16 @@ func TestABatchWeighsByItsSizeAreaAndProfile(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsThatNinjaDropsAreNotWaitedFor(t *testing.T) {
+	b := backlog{steps: 6, weight: 42}
+	for _, step := range []struct {
+		weight float64
+		left   int
+		want   float64
+	}{{1, 5, 41}, {1, 1, 10}, {10, 0, 0}} {
+		if got := b.finish(step.weight, step.left); got != step.want {
+			t.Errorf("with %d steps left, they weigh %v, want %v", step.left, got, step.want)
+		}
+	}
+}

@@ -46,6 +46,9 @@ func (m *Meter) Step(name string, weight float64) {
 	m.Draw()
 }
 
+// Expect corrects the weight of the steps that are still to come.
+func (m *Meter) Expect(left float64) { m.total = m.done + left }
+
 // Draw shows the state, if it is time to.
 func (m *Meter) Draw() {
 	now, fraction := m.now(), 1.0

@@ -91,10 +91,10 @@ func TestRunAndPending(t *testing.T) {
 		t.Fatalf("pending: %q, %v", steps, err)
 	}
 	var lines []string
-	if err := c.Run(t.Context(), func(l Line) { lines = append(lines, fmt.Sprint(l.Step, " ", l.Text)) }); err != nil {
+	if err := c.Run(t.Context(), func(l Line) { lines = append(lines, fmt.Sprint(l.Step, " ", l.Left, " ", l.Text)) }); err != nil {
 		t.Fatal(err)
 	}
-	if want := []string{"true TOUCH a", "false noise", "true TOUCH b", "false noise"}; !slices.Equal(lines, want) {
+	if want := []string{"true 1 TOUCH a", "false 0 noise", "true 0 TOUCH b", "false 0 noise"}; !slices.Equal(lines, want) {
 		t.Errorf("got %q, want %q", lines, want)
 	}
 	if steps, err := c.Pending(t.Context()); err != nil || len(steps) > 0 {

@@ -8,8 +8,10 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -17,8 +19,10 @@ import (
 	"pagelength/tools/base/rootfs"
 )
 
-// statusMark starts each line in which Ninja names a finished step.
-const statusMark = "[ninja] "
+// statusFormat starts each line in which Ninja names a finished step, and status reads it back.
+const statusFormat = "[ninja %f/%t] "
+
+var status = regexp.MustCompile(`^\[ninja (\d+)/(\d+)\] (.*)`)
 
 // Command is one run of Ninja, or of a program with Ninja's command line.
 type Command struct {
@@ -37,9 +41,21 @@ type Line struct {
 	Text string
 	// Step is set when Text describes a step that has just finished.
 	Step bool
+	// Left counts the steps after this one. Ninja drops those whose inputs turn out unchanged.
+	Left int
 	// CPU is the time of the commands that ended since the last step, where
 	// the system tells.
 	CPU time.Duration
+}
+
+func parseLine(text string) Line {
+	m := status.FindStringSubmatch(text)
+	if m == nil {
+		return Line{Text: text}
+	}
+	finished, _ := strconv.Atoi(m[1])
+	total, _ := strconv.Atoi(m[2])
+	return Line{Text: m[3], Step: true, Left: total - finished}
 }
 
 // Pending returns the descriptions of the steps that a run would take. It is an
@@ -64,7 +80,7 @@ func (c Command) Pending(ctx context.Context) ([]string, error) {
 // is interrupted, so that it stops its commands and deletes their partial outputs.
 func (c Command) Run(ctx context.Context, each func(Line)) error {
 	cmd := exec.CommandContext(ctx, c.Program[0], slices.Concat(c.Program[1:], c.Args)...)
-	cmd.Dir, cmd.Env = c.Dir, slices.Concat(os.Environ(), c.Env, []string{"NINJA_STATUS=" + statusMark})
+	cmd.Dir, cmd.Env = c.Dir, slices.Concat(os.Environ(), c.Env, []string{"NINJA_STATUS=" + statusFormat})
 	if runtime.GOOS != "windows" {
 		cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	}
@@ -85,8 +101,8 @@ func (c Command) Run(ctx context.Context, each func(Line)) error {
 		if text, err = reader.ReadString('\n'); text == "" {
 			break
 		}
-		var line Line
-		if line.Text, line.Step = strings.CutPrefix(strings.TrimRight(text, "\r\n"), statusMark); line.Step {
+		line := parseLine(strings.TrimRight(text, "\r\n"))
+		if line.Step {
 			line.CPU = max(0, reapedCPU(cmd.Process.Pid)-spent)
 			spent += line.CPU
 		}
