@@ -99,12 +99,13 @@ func (s *Source) Pristine(ctx context.Context, log io.Writer) (source.Snapshot, 
 	if err != nil {
 		return nil, err
 	}
-	// Every reader needs the main archive, which also keeps what it has decoded.
-	orig, err := parts[""](ctx)
-	if err != nil {
+	for folder, open := range parts {
+		parts[folder] = kept(open)
+	}
+	// Every reader needs the main archive, so a missing one is reported now.
+	if _, err := parts[""](ctx); err != nil {
 		return nil, err
 	}
-	parts[""] = func(context.Context) (*archive.Archive, error) { return orig, nil }
 	return parts, nil
 }
 

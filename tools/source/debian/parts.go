@@ -8,6 +8,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"pagelength/tools/source"
 	"pagelength/tools/source/archive"
@@ -18,10 +19,26 @@ const packagingFolder = "debian"
 
 // parts is the tree as dpkg-source lays it out. It maps each top folder that has
 // an archive of its own, and "" for all the rest, to what fetches that archive.
-type parts map[string]func(context.Context) (*archive.Archive, error)
+type parts map[string]opener
+
+type opener func(context.Context) (*archive.Archive, error)
+
+// kept opens an archive once, so that its digest is checked once and it keeps what it has decoded.
+func kept(open opener) opener {
+	var mu sync.Mutex
+	var opened *archive.Archive
+	return func(ctx context.Context) (_ *archive.Archive, err error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if opened == nil {
+			opened, err = open(ctx)
+		}
+		return opened, err
+	}
+}
 
 func (s *Source) parts(log io.Writer) (parts, error) {
-	orig := func(component, key string) func(context.Context) (*archive.Archive, error) {
+	orig := func(component, key string) opener {
 		return func(ctx context.Context) (*archive.Archive, error) {
 			return s.fetch(ctx, s.origName(component), key, log)
 		}
