@@ -44,7 +44,8 @@ type Options struct {
 	// they start with, as JSON. A file that the profile has already is left as it is.
 	FirstSettings map[string]any
 	// AdminFolder, if set, is what the browser alone sees as /etc/chromium, where its
-	// enterprise policies are. That works only for root on Linux, with the sandbox on.
+	// enterprise policies are. That works only for root on Linux, with the sandbox on;
+	// see [Browser.HasAdminFolder].
 	AdminFolder string
 	// Flags come after the defaults, and so override them. Repeats of
 	// --enable-features and its like are joined.
@@ -77,6 +78,8 @@ type Browser struct {
 	Profile string
 	// Product is the browser's name and version, as in HeadlessChrome/150.0.7871.100.
 	Product string
+	// HasAdminFolder is set if the browser was given [Options.AdminFolder].
+	HasAdminFolder bool
 
 	cmd     *exec.Cmd
 	output  *output

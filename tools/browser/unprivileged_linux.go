@@ -41,6 +41,7 @@ func (b *Browser) startUnprivileged(opts Options) error {
 	start := b.cmd.Start
 	if opts.AdminFolder != "" {
 		start = seen.replace("/etc/chromium", opts.AdminFolder, start)
+		b.HasAdminFolder = true
 	}
 	err = seen.run(start)
 	if errors.Is(err, syscall.EACCES) {

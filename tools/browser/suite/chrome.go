@@ -106,10 +106,8 @@ func enterprisePolicies(r *run) {
 		return
 	}
 	page := r.open(blocked.page())
-	if page.do("setCookie", "own=1"); page.scriptJar("cookies") != none {
-		r.skip("the scenario", "only root can show a browser its own /etc/chromium, and only with the sandbox on")
-		return
-	}
+	page.do("setCookie", "own=1")
+	r.check("a blocked site's own cookie", page.scriptJar("cookies"), always(none))
 	page.navigate(viaRealVisits(r.A.page(), allowed, other))
 	r.check("a site on no list", page.frame(other).jar(other), freshJar)
 	frame := page.frame(allowed)

@@ -64,7 +64,7 @@ type desktopProfile struct {
 func (r *run) isDesktop() bool { return !strings.HasPrefix(r.shared.Product, "Headless") }
 
 // ownDesktop starts a browser for this scenario alone, with the test extension
-// and any further switches. On a headless shell it skips the scenario and returns false.
+// and any further switches. Where that cannot be, it skips the scenario and returns false.
 func (r *run) ownDesktop(profile desktopProfile, switches ...string) bool {
 	if !r.isDesktop() {
 		r.skip("the scenario", "it needs the desktop browser")
@@ -83,6 +83,10 @@ func (r *run) ownDesktop(profile desktopProfile, switches ...string) bool {
 		opts.FirstSettings["admin/policies/managed/test.json"] = profile.managed
 	}
 	r.ownBrowser(opts)
+	if profile.managed != nil && !r.browser.HasAdminFolder {
+		r.skip("the scenario", "only root can show a browser its own /etc/chromium, and only with the sandbox on")
+		return false
+	}
 	return true
 }
 
