@@ -1,9 +1,9 @@
 // Command compile sets a finished build in batches beside plain Ninja. It times a
 // random sample of the compiles in GN's own manifest, and estimates the whole
-// from that. It compares what each of those sources calls, alone and in its
-// batch. It then compiles some batches afresh, to see whether the lessons leave
-// anything to fail. It changes nothing in the build folder. CRPATCH_PROFILE
-// chooses the build.
+// from that. In an unoptimised build, it compares what each of those sources
+// calls, alone and in its batch. It then compiles some batches afresh, to see
+// whether the lessons leave anything to fail. It changes nothing in the build
+// folder. CRPATCH_PROFILE chooses the build.
 //
 //	go run ./testing/bench/compile -compiles 100 -batches 10
 package main
@@ -21,7 +21,9 @@ import (
 	"pagelength/testing/measure"
 	"pagelength/tools/build"
 	"pagelength/tools/build/batch"
+	"pagelength/tools/build/ninja"
 	"pagelength/tools/project"
+	"pagelength/tools/project/profile"
 )
 
 const hour = 3600
@@ -50,13 +52,23 @@ func run(compiles, batches int, seed uint64) (err error) {
 	if err != nil {
 		return err
 	}
+	chosen, err := profile.Load(p.Dir, built.Profile)
+	if err != nil {
+		return err
+	}
 	s, err := newScratch(built)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(s.dir)) }()
 	if compiles > 0 {
-		if err := comparePlain(s, built, compiles, rand.New(rand.NewPCG(seed, 0))); err != nil {
+		picked, err := comparePlain(s, built, compiles, rand.New(rand.NewPCG(seed, 0)))
+		if err != nil {
+			return err
+		}
+		if chosen.Release {
+			fmt.Println("meaning: skipped, since an optimiser inlines one member of a batch into another")
+		} else if err := compareMeaning(s, picked, demanglerOf(built)); err != nil {
 			return err
 		}
 	}
@@ -66,15 +78,16 @@ func run(compiles, batches int, seed uint64) (err error) {
 	return nil
 }
 
-func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand) error {
+// comparePlain returns the compiles that it timed.
+func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand) ([]*ninja.Edge, error) {
 	all, err := s.edges("build.ninja", "CXX ")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	picked := sample(all, count, random)
 	seconds, err := s.time(picked)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// Plain Ninja spends the same on everything but the C++.
 	var ours, rest float64
@@ -90,12 +103,17 @@ func comparePlain(s *scratch, built *build.Result, count int, random *rand.Rand)
 		len(seconds), len(all), each, plain/hour, each.Margin*files/hour)
 	fmt.Printf("this build folder: %.2f CPU h, or 1/%.1f of that\n", ours/hour, plain/ours)
 	fmt.Printf("less the batches that failed: %.2f CPU h, or 1/%.1f\n", (ours-wasted)/hour, plain/(ours-wasted))
+	return picked, nil
+}
+
+// demanglerOf names the llvm-cxxfilt of a build's toolchain.
+func demanglerOf(built *build.Result) string {
 	// The compiler's version is like 1:22.1.8-1.
 	major := regexp.MustCompile(`(\d+)\.`).FindStringSubmatch(built.Toolchain["clang"])
 	if built.Root.Dir == "" || major == nil {
-		return compareMeaning(s, picked, "llvm-cxxfilt")
+		return "llvm-cxxfilt"
 	}
-	return compareMeaning(s, picked, "llvm-cxxfilt-"+major[1])
+	return "llvm-cxxfilt-" + major[1]
 }
 
 func redoBatches(s *scratch, count int, random *rand.Rand) error {
