@@ -41,11 +41,11 @@ type spec struct {
 const ownSuffix = ".own.json"
 
 // Format changes when a build folder needs Derive again to suit the runner.
-const Format = 5
+const Format = 6
 
 // Derive writes Manifest in the build folder out, from GN's graph, which it changes.
 func Derive(g *ninja.Graph, out string, opts Options) error {
-	groups, headers, err := plan(g, opts, newStamps(filepath.Join(out, "../..")))
+	groups, headers, err := plan(g, opts, newVersionReaders(filepath.Join(out, "../..")))
 	if err != nil {
 		return err
 	}

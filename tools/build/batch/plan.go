@@ -95,7 +95,7 @@ func (c compile) weightyFlags(ambient map[string]bool) []string {
 
 // plan forms the batches. It looks at paths, flags and whether a source reads
 // the version, so that hardly any edit can move a source to another batch.
-func plan(g *ninja.Graph, opts Options, version stamps) ([]*group, []*header, error) {
+func plan(g *ninja.Graph, opts Options, version versionReaders) ([]*group, []*header, error) {
 	main, err := g.Needed(opts.Targets)
 	if err != nil {
 		return nil, nil, err
@@ -148,7 +148,7 @@ func plan(g *ninja.Graph, opts Options, version stamps) ([]*group, []*header, er
 }
 
 // form makes groups of compiles that may merge.
-func form(members []compile, patched map[string]bool, version stamps) []*group {
+func form(members []compile, patched map[string]bool, version versionReaders) []*group {
 	slices.SortFunc(members, func(a, b compile) int {
 		return slices.Compare([]string{a.source, a.edge.Outs[0]}, []string{b.source, b.edge.Outs[0]})
 	})
@@ -156,15 +156,15 @@ func form(members []compile, patched map[string]bool, version stamps) []*group {
 		_, ok := patched[treePath(c.source)]
 		return ok
 	}
-	isStamped := func(c compile) bool { return !isPatched(c) && version.reach(treePath(c.source)) }
+	readsVersion := func(c compile) bool { return !isPatched(c) && version.reach(treePath(c.source)) }
 	var groups []*group
 	for _, run := range cut(filter(members, func(c compile) bool { return !patched[treePath(c.source)] })) {
 		// Leaving after the cut, a source disturbs no batch but its own.
-		if rest := filter(run, func(c compile) bool { return !isPatched(c) && !isStamped(c) }); len(rest) > 0 {
+		if rest := filter(run, func(c compile) bool { return !isPatched(c) && !readsVersion(c) }); len(rest) > 0 {
 			groups = append(groups, newGroup(run[0], rest))
 		}
 	}
-	for run := range slices.Chunk(filter(members, isStamped), maxMembers) {
+	for run := range slices.Chunk(filter(members, readsVersion), maxMembers) {
 		groups = append(groups, newGuest(run, "-version"))
 	}
 	for _, c := range filter(members, isPatched) {

@@ -38,7 +38,7 @@ func planned(t *testing.T, edges string, opts Options) []string {
 func plannedIn(t *testing.T, root, edges string, opts Options) []string {
 	t.Helper()
 	opts.Targets = []string{"app"}
-	groups, _, err := plan(graphOf(t, edges), opts, newStamps(root))
+	groups, _, err := plan(graphOf(t, edges), opts, newVersionReaders(root))
 	if err != nil {
 		t.Fatal(err)
 	}

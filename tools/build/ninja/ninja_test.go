@@ -1,6 +1,7 @@
 package ninja
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func folder(t *testing.T, files map[string]string) string {
@@ -103,6 +105,39 @@ func TestRunAndPending(t *testing.T) {
 	c.Args = []string{"c"}
 	if _, err := c.Pending(t.Context()); err == nil || !strings.Contains(err.Error(), "'missing'") {
 		t.Errorf("a missing input gave %v", err)
+	}
+}
+
+func TestAStepThatChangedNothingDoesNotRunAgain(t *testing.T) {
+	needNinja(t)
+	dir := folder(t, map[string]string{
+		"build.ninja": "rule r\n  command = test -e $out || touch $out\n  description = GENERATE\n  restat = 1\n" +
+			"build templates: phony template\nbuild out: r | templates\n",
+		"template": "",
+	})
+	g, err := Load(dir, "build.ninja")
+	if err != nil {
+		t.Fatal(err)
+	}
+	flat, err := g.Flatten([]string{"out"}, "logs")
+	if err := errors.Join(err, os.WriteFile(filepath.Join(dir, "flat.ninja"), flat, 0o644)); err != nil {
+		t.Fatal(err)
+	}
+	c := Command{Program: []string{"ninja"}, Dir: dir, Args: []string{"-f", "flat.ninja", "out"}}
+	generates := func() (ran bool) {
+		if err := c.Run(t.Context(), func(l Line) { ran = ran || l.Text == "GENERATE" }); err != nil {
+			t.Fatal(err)
+		}
+		return ran
+	}
+	first := generates()
+	// File times move in ticks of some milliseconds.
+	time.Sleep(50 * time.Millisecond)
+	if err := os.WriteFile(filepath.Join(dir, "template"), []byte("edited"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := []bool{first, generates(), generates()}, []bool{true, true, false}; !slices.Equal(got, want) {
+		t.Errorf("at first, after an edit and once more, the step ran: %v, want %v", got, want)
 	}
 }
 

@@ -28,14 +28,15 @@ func (g *Graph) Flatten(targets []string, logDir string) ([]byte, error) {
 		fmt.Fprintf(&out, "pool %s\n  depth = %d\n", name, g.Pools[name])
 	}
 	lists := aliases{dir: logDir, names: map[string]string{}}
+	times := stamps{graph: g, dir: logDir, names: map[string]string{}}
 	for _, edge := range edges {
 		e := *edge
-		e.OrderOnly = lists.shorten(e.OrderOnly)
+		e.Implicit, e.OrderOnly = times.implicitOf(edge), lists.shorten(e.OrderOnly)
 		if err := e.write(&out); err != nil {
 			return nil, err
 		}
 	}
-	for _, e := range lists.edges {
+	for _, e := range slices.Concat(lists.edges, times.edges) {
 		if err := e.write(&out); err != nil {
 			return nil, err
 		}

@@ -6,18 +6,18 @@ import (
 	"path/filepath"
 )
 
-// stamps finds the files that read the browser's version, which every update
+// versionReaders finds the files that read the browser's version, which every update
 // changes. Such sources get batches of their own. Otherwise a few hundred of
 // them would make an update compile most batches and precompiled headers again.
-type stamps struct {
+type versionReaders struct {
 	root string
 	// reads holds the answer for each file so far, by its path in the tree.
 	reads map[string]bool
 }
 
-// newStamps starts from the headers that hold a version, a revision or the date.
-func newStamps(root string) stamps {
-	return stamps{root, map[string]bool{
+// newVersionReaders starts from the headers that hold a version, a revision or the date.
+func newVersionReaders(root string) versionReaders {
+	return versionReaders{root, map[string]bool{
 		"base/version_info/version_info_values.h": true,
 		"chrome/common/chrome_version.h":          true,
 		"base/generated_build_date.h":             true,
@@ -33,7 +33,7 @@ func newStamps(root string) stamps {
 // under any condition. It follows only what is named from the root of the tree,
 // so the answer is the same before and after the generators have run. A wrong
 // answer costs time and nothing else.
-func (s stamps) reach(file string) bool {
+func (s versionReaders) reach(file string) bool {
 	if answer, ok := s.reads[file]; ok {
 		return answer
 	}
