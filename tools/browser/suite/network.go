@@ -154,6 +154,17 @@ func connections(r *run) {
 	page.sees("another first party's request", login, anywhere)
 }
 
+// firstStorage needs a browser of its own, since what holds third parties'
+// storage is made when the first of them asks for it.
+func firstStorage(r *run) {
+	r.ownBrowser(browser.Options{})
+	page := r.open(r.A.page())
+	t := page.writeTo(r.A, named("socket"))
+	page.seesAll("A's request before", t)
+	page.frame(r.T).store(core)
+	page.seesAll("A's request after", t)
+}
+
 func preconnects(r *run) {
 	handshakes := r.web.Watch(r.T.host())
 	preconnect := func(page node) (h loopback.Handshake, ok bool) {

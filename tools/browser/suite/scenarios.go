@@ -39,6 +39,7 @@ var scenarios = []Scenario{
 	{"18-connections", "Sockets, TLS sessions and HTTP auth do not link loads", connections},
 	{"18-worker-connections", "Nor does a connection of the first party's service worker", workerConnections},
 	{"18-closed-connections", "An ended load's connections are closed, and no others", closedConnections},
+	{"18-first-storage", "The first third party to store something breaks none of the page's connections", firstStorage},
 	{"18-preconnect", "A preconnect does not resume an earlier load's TLS session", preconnects},
 	{"18-hsts", "A third party cannot leave a mark in HSTS", hsts},
 	{"19-channels", "Channels, locks, shared workers and blob URLs stop at the tab, opener or not", channelsAcrossTabs},

@@ -17,6 +17,7 @@
 #include "content/browser/security/cpsp/child_process_security_policy_impl.h"
 #include "content/browser/storage_partition_impl.h"
 #include "content/public/browser/browser_context.h"
+#include "content/public/browser/page_load_partition.h"
 #include "content/public/browser/storage_partition_config.h"
 #include "net/page_length/feature_flags.h"
 #include "net/page_length/policy.h"
@@ -26,8 +27,6 @@
 namespace content::page_length {
 
 namespace {
-
-constexpr char kPartitionDomain[] = "pagelength";
 
 // The IDs of sessionStorage namespaces, by nonce and then by that of the tab.
 using SessionNamespaces =
@@ -67,7 +66,7 @@ StoragePartitionImpl* GetPartitionFor(StoragePartition* partition,
   BrowserContext* context = impl->browser_context();
   return static_cast<StoragePartitionImpl*>(
       context->GetStoragePartition(StoragePartitionConfig::Create(
-          context, kPartitionDomain, /*partition_name=*/"",
+          context, kPageLoadPartitionDomain, /*partition_name=*/"",
           /*in_memory=*/true)));
 }
 
