@@ -43,9 +43,16 @@ func (r *runner) compileUnit(members []*member, withHeader bool) (*blame, error)
 	u := &unit{}
 	if len(members) > 1 {
 		source, u = part+".cc", newUnit(members)
-		if err := os.WriteFile(source, []byte(strings.Join(u.lines, "\n")+"\n"), 0o644); err != nil {
+		if err := safefile.Update(source, []byte(strings.Join(u.lines, "\n")+"\n"), 0o644); err != nil {
 			return nil, err
 		}
+		if r.isCurrent(part, members) {
+			r.objects = append(r.objects, part+".o")
+			return nil, r.keepDependencies(part+".d", source, true)
+		}
+	} else if err := os.RemoveAll(part + ".cc"); err != nil {
+		// The text of an earlier unit would pass for that of this object.
+		return nil, err
 	}
 	plain := len(members) == 1 && !withHeader
 	if !plain {

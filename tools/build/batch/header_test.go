@@ -78,6 +78,30 @@ func TestBatchesAndPatchedSourcesShareAHeader(t *testing.T) {
 	y.prints("12")
 }
 
+func TestAnEditInsideTheHeaderCompilesOnlyWhatIncludesIt(t *testing.T) {
+	some := "#include \"lib/some.h\"\n#define kValue kSome"
+	y := newArea(t, map[string]string{"some.h": "#include \"lib/deep.h\"", "deep.h": "const int kSome = 1;"},
+		map[string]string{"a": some, "c": some})
+	y.prints("6")
+	if got := y.read(y.headerFile(".h")); !strings.Contains(got, "some.h") || y.withHeader() != 3 {
+		t.Fatalf("%d compiles used the header %q", y.withHeader(), got)
+	}
+	y.write("lib/deep.h", "#pragma once\nconst int kSome = 10;")
+	if y.prints("24"); y.withHeader() != 5 {
+		t.Errorf("the edit took %d compiles, want 2", y.withHeader()-3)
+	}
+	if output := y.prints("24"); !strings.Contains(output, "no work to do") {
+		t.Errorf("a second build did something:\n%s", output)
+	}
+	// The batch that was kept still follows its own includes, and its flags.
+	y.write("lib/common.h", "#pragma once\nconst int kValue = 2;")
+	y.prints("28")
+	y.define("e f", "kValue=kOther")
+	if y.prints("28"); !strings.Contains(y.read(attemptsPath), `"files":2,"useful":true,"cpu`) {
+		t.Error("new flags compiled nothing")
+	}
+}
+
 func TestADefineThatTheHeaderReadsKeepsItsMeaning(t *testing.T) {
 	y := newArea(t, nil, nil)
 	y.define("e f", "VALUE=100")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"pagelength/tools/base/safefile"
@@ -73,19 +74,22 @@ func run(stem string) error {
 		}
 		members = append(members, &member{lexical.Scan(string(text)), known[treePath(source)], source, len(text)})
 	}
-	// The output goes first, so that Ninja never takes a half-done batch for whole.
-	stale, err := filepath.Glob(stem + ".*.o")
+	earlier, err := filepath.Glob(stem + ".*.o")
 	if err != nil {
 		return err
 	}
-	r.rebuilding = len(stale) > 0
-	for _, path := range append([]string{stem + ".o"}, stale...) {
-		if err := os.Remove(path); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
-		}
+	r.rebuilding = len(earlier) > 0
+	// The output goes first, so that Ninja never takes a half-done batch for whole.
+	if err := os.RemoveAll(stem + ".o"); err != nil {
+		return err
 	}
 	for _, members := range pack(members) {
 		if err := r.compileInRounds(members); err != nil {
+			return err
+		}
+	}
+	for _, unused := range filter(earlier, func(object string) bool { return !slices.Contains(r.objects, object) }) {
+		if err := os.RemoveAll(unused); err != nil {
 			return err
 		}
 	}
