@@ -105,7 +105,7 @@ func asStock(t *testing.T) Options {
 var keepsWorking = []string{
 	"01-frames-share", "04-same-document", "07-first-party", "14-inner-first-party", "15-credentialless",
 	"25-quota", "flow-bounce", "page-worker-database", "page-broadcast",
-	"paper-slide-show", "paper-chart", "paper-code-runner", "paper-video-player",
+	"18-first-storage", "paper-slide-show", "paper-chart", "paper-code-runner", "paper-video-player",
 }
 
 func TestStock(t *testing.T) {

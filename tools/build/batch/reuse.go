@@ -2,10 +2,25 @@ package batch
 
 import (
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+
+	"pagelength/tools/base/safefile"
 )
+
+// distrustPath names a file that is newer than every object which must not be kept.
+const distrustPath = "batch/distrust"
+
+// DistrustObjects makes a batch that runs again compile all its units, for when
+// a file in the build folder out may depend on a change that no time shows.
+func DistrustObjects(out string) error {
+	if !safefile.Exists(filepath.Join(out, logDir)) {
+		return nil
+	}
+	return safefile.Write(filepath.Join(out, distrustPath), nil)
+}
 
 // isCurrent reports whether a unit's object is newer than all that the unit itself
 // includes, and if so leaves those files in its depfile.
@@ -19,6 +34,9 @@ func (r *runner) isCurrent(part string, members []*member) bool {
 		return false
 	}
 	changed := func(path string) bool { return !isOlder(path, object.ModTime()) }
+	if safefile.Exists(distrustPath) && changed(distrustPath) {
+		return false
+	}
 	if changed(r.stem+".json") || changed(part+".cc") || slices.ContainsFunc(members, func(m *member) bool { return changed(m.source) }) {
 		return false
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"pagelength/tools/base/rootfs"
+	"pagelength/tools/build/batch"
 )
 
 // StampSystem stamps the headers that Ninja knows by an absolute path. A build
@@ -57,6 +58,11 @@ func CheckSystem(out string, root rootfs.Root, stamps []Stamp) (changed []string
 	}
 	if len(differs) == 0 {
 		return nil, nil
+	}
+	if len(changed) > 0 {
+		if err := batch.DistrustObjects(out); err != nil {
+			return nil, err
+		}
 	}
 	return changed, editDepsLogs(out, func(log *depsLog) {
 		inputs, stale := map[uint32]bool{}, map[uint32]bool{}
