@@ -123,6 +123,7 @@ func archiveOf(t *testing.T, signer debiantest.Signer, newest string, revisions 
 	signer.Sources(t, content, "bookworm", entry("1.0.0.1", "1~deb12u1")+"Package: other\nVersion: 9.9.9.9-1\n")
 	signer.Sources(t, content, "bookworm-security", entry(newest, "1~deb12u1"))
 	signer.Sources(t, content, "trixie-security", entry(newest, "1~deb13u1"))
+	signer.Sources(t, content, "trixie", entry("1.1.0.1", "1~deb13u1"))
 	for _, revision := range revisions {
 		content["pool/updates/main/c/chromium/chromium_"+newest+"-"+revision+".debian.tar.xz"] = revision
 	}
@@ -139,8 +140,12 @@ func TestResolveTakesThePackagingThatIsServed(t *testing.T) {
 			t.Errorf("with %s: got %v, %v", served, got, err)
 		}
 	}
-	_, err := newSource(t, "9.9.9.9", nil, serve(t, archiveOf(t, signer, "1.2.3.4"))).Resolve(t.Context(), io.Discard)
-	fails(t, err, "no Chromium 9.9.9.9, only 1.0.0.1 and 1.2.3.4;")
+	got, err := newSource(t, "1.1.0.1", nil, serve(t, archiveOf(t, signer, "1.2.3.4"))).Resolve(t.Context(), io.Discard)
+	if got["debian.revision"] != "1~deb13u1" {
+		t.Errorf("a version that only Debian 13 has: got %v, %v", got, err)
+	}
+	_, err = newSource(t, "9.9.9.9", nil, serve(t, archiveOf(t, signer, "1.2.3.4"))).Resolve(t.Context(), io.Discard)
+	fails(t, err, "no Chromium 9.9.9.9, only 1.0.0.1, 1.1.0.1, 1.2.3.4;")
 }
 
 func TestADatedSnapshotHidesNoNewVersion(t *testing.T) {

@@ -20,9 +20,9 @@ var (
 	// rootSuites hold Debian 12, which is the root's system and so the oldest
 	// that the browser runs on. The security suite has the newer versions.
 	rootSuites = []string{"bookworm-security", "bookworm"}
-	// laterSuites have the same versions, packaged for Debian 13. That packaging
-	// stands in where a mirror lacks Debian 12's.
-	laterSuites = []string{"trixie-security"}
+	// sourceSuites are asked for a version in turn. Debian 13's packaging stands in
+	// where a mirror lacks Debian 12's, and a mirror may lack either of its suites.
+	sourceSuites = [][]string{rootSuites, {"trixie-security"}, {"trixie"}}
 )
 
 // sourcePackage is one version in a mirror's signed list of sources.
@@ -51,7 +51,7 @@ func versionsOf(packages []sourcePackage) []string {
 // has signed. It takes the first packaging that a mirror really serves.
 func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string, error) {
 	var listed []sourcePackage
-	for _, suites := range [][]string{rootSuites, laterSuites} {
+	for _, suites := range sourceSuites {
 		packages, err := s.list(ctx, suites, log)
 		if err != nil && listed == nil {
 			return nil, err
@@ -69,7 +69,7 @@ func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string,
 		return dropped[0].entries(), nil
 	}
 	return nil, fmt.Errorf("the Debian mirrors have no Chromium %s, only %s; take one of those, or set CRPATCH_SOURCE=official, "+
-		"which has every release", s.config.Pin.Version, strings.Join(versionsOf(listed), " and "))
+		"which has every release", s.config.Pin.Version, strings.Join(versionsOf(listed), ", "))
 }
 
 // candidates returns the packages of the pinned version, the pinned revision first.
