@@ -14,6 +14,7 @@ import (
 	"pagelength/tools/base/exit"
 	"pagelength/tools/base/host"
 	"pagelength/tools/base/rootfs"
+	"pagelength/tools/build/carry"
 	"pagelength/tools/build/offload"
 	"pagelength/tools/patch/tree"
 	"pagelength/tools/project"
@@ -192,7 +193,8 @@ func (b *builder) treeSteps() []step {
 
 // prepare runs the steps before the compile.
 func (b *builder) prepare(ctx context.Context) error {
-	steps := append(b.treeSteps(), step{"set-up", b.inherit}, step{"set-up", b.planOffload}, step{"gn", b.generate})
+	steps := append(b.treeSteps(),
+		step{"set-up", b.inherit}, step{"set-up", b.usePackages}, step{"set-up", b.planOffload}, step{"gn", b.generate})
 	if err := b.take(ctx, steps); err != nil {
 		return err
 	}
@@ -215,6 +217,15 @@ func (b *builder) setUp(ctx context.Context) (err error) {
 	want := source.Want{Release: b.profile.Release}
 	if b.toolchain, err = b.project.SetUp(ctx, want, b.Log); err == nil {
 		b.result.Toolchain, b.result.Root = b.toolchain.Versions, b.toolchain.Root
+	}
+	return err
+}
+
+// usePackages keeps the outputs of one private root from passing for another's.
+func (b *builder) usePackages(context.Context) error {
+	changed, err := carry.UsePackages(b.result.Out, b.toolchain.Packages)
+	if changed {
+		fmt.Fprintln(b.Log, "The private root has other packages than this build had, so all is built again")
 	}
 	return err
 }

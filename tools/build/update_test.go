@@ -65,6 +65,28 @@ func TestAPointUpdateCompilesOnlyWhatChanged(t *testing.T) {
 	check("in the next release", atVersion(t, fork, work, "151.0.7900.1", "7"), true)
 }
 
+func TestOtherPackagesBuildAllAgain(t *testing.T) {
+	p := toy.New(t).Machine(t, 0)
+	first := toy.Build(t, p)
+	if again := toy.Build(t, p); again.Steps != 0 {
+		t.Fatalf("the same packages took %d steps", again.Steps)
+	}
+	objects, _ := filepath.Glob(filepath.Join(first.Out, "batch/units/*.*.o"))
+	if len(objects) == 0 {
+		t.Fatal("the toy has no unit")
+	}
+	for _, object := range objects {
+		toy.Write(t, object, "made by another compiler")
+	}
+	toy.Write(t, filepath.Join(first.Out, "crpatch-packages.json"), `{"version": 1, "packages": "others"}`)
+	if result := toy.Build(t, p); result.Steps != first.Steps || toy.Run(t, result.Browser) != toy.Output {
+		t.Errorf("other packages took %d of %d steps", result.Steps, first.Steps)
+	}
+	if again := toy.Build(t, p); again.Steps != 0 {
+		t.Errorf("the next build took %d steps", again.Steps)
+	}
+}
+
 func TestABrowserOlderThanItsPatchesIsRefused(t *testing.T) {
 	fork := toy.New(t)
 	p := fork.Machine(t, 0)

@@ -89,6 +89,8 @@ type Toolchain struct {
 	// Root is the system that GN, Ninja and the built programs run in. The zero
 	// value is the host.
 	Root rootfs.Root `json:"root,omitzero"`
+	// Packages is a digest of the versions of all that Root holds.
+	Packages string `json:"-"`
 	// PreGen is set if the source brings the outputs of some build steps with it.
 	PreGen *PreGen `json:"-"`
 }

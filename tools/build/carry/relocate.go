@@ -13,6 +13,9 @@ import (
 	"pagelength/tools/build/ninja"
 )
 
+// buildLogName is Ninja's record of each step's command.
+const buildLogName = ".ninja_log"
+
 // Landmarks are the paths in GN's commands that depend on where the tree is.
 type Landmarks struct {
 	// Usr is the way from the build folder to /usr, as in ../../../usr/bin/rustc
@@ -39,7 +42,7 @@ func Relocate(out string, from, to Landmarks) error {
 	}
 	move := func(text []byte) []byte { return replaceWay(replaceWay(text, from.Usr, to.Usr), from.Tree, to.Tree) }
 	// The logs go first, while the manifests still have the commands that they hash.
-	for _, log := range findLogs(out, ".ninja_log") {
+	for _, log := range findLogs(out, buildLogName) {
 		if err := rehash(out, log, move); err != nil {
 			return err
 		}

@@ -43,6 +43,10 @@ func (at Place) StampSystem() ([]Stamp, error) {
 // record if a header differs, and is then compiled again; a header that is only
 // newer leaves the records. It returns the headers that differ.
 func CheckSystem(out string, root rootfs.Root, stamps []Stamp) (changed []string, err error) {
+	// Every machine makes its own root, so only the headers can be asked to match.
+	if err := os.RemoveAll(filepath.Join(out, packagesFile)); err != nil {
+		return nil, err
+	}
 	differs := map[string]bool{} // false for one that is only newer
 	for _, s := range stamps {
 		info, err := os.Stat(root.Path(s.Name))

@@ -75,6 +75,10 @@ func TestTheArgumentsComeFromTheRules(t *testing.T) {
 	if !slices.Equal(got.Args, []string{`new_in_157="clang-23"`, "use_sysroot=false"}) || !slices.Contains(got.Env, "CXX=clang++-23") || got.Versions["clang"] != "1:23.1" {
 		t.Errorf("got %+v", got)
 	}
+	same, other := map[string]string{"clang-23": "1:23.1"}, map[string]string{"clang-23": "1:23.1", "libpng-dev": "1.6"}
+	if newToolchain(r, same, source.Want{}).Packages != got.Packages || newToolchain(r, other, source.Want{}).Packages == got.Packages {
+		t.Error("the digest does not follow the packages")
+	}
 	if hardened := newToolchain(r, nil, source.Want{Release: true}); !strings.Contains(strings.Join(hardened.Env, " "), "-z,now") {
 		t.Errorf("a release has %q", hardened.Env)
 	}

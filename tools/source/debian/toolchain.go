@@ -2,6 +2,7 @@ package debian
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -73,7 +74,8 @@ func newToolchain(r rules, versions map[string]string, want source.Want) *source
 			"CC=" + r.cc, "CXX=" + r.cxx, "AR=ar", "NM=nm", "CPPFLAGS=",
 			"CFLAGS=" + cflags, "CXXFLAGS=-stdlib=libc++ -fno-delete-null-pointer-checks " + cflags, "LDFLAGS=" + ldflags,
 		},
-		Args: args,
+		Args:     args,
+		Packages: fmt.Sprintf("%x", sha256.Sum256(fmt.Append(nil, versions))),
 		Versions: map[string]string{
 			"clang": versions[r.cc], "rustc": versions["rustc-web"],
 			"ninja": versions["ninja-build"], "node": versions["nodejs"], "python": versions["python3"],
