@@ -46,10 +46,6 @@ func (r *runner) compileUnit(members []*member, withHeader bool) (*blame, error)
 		if err := safefile.Update(source, []byte(strings.Join(u.lines, "\n")+"\n"), 0o644); err != nil {
 			return nil, err
 		}
-		if r.isCurrent(part, members) {
-			r.objects = append(r.objects, part+".o")
-			return nil, r.keepDependencies(part+".d", source, true)
-		}
 	} else if err := os.RemoveAll(part + ".cc"); err != nil {
 		// The text of an earlier unit would pass for that of this object.
 		return nil, err
@@ -57,6 +53,12 @@ func (r *runner) compileUnit(members []*member, withHeader bool) (*blame, error)
 	plain := len(members) == 1 && !withHeader
 	if !plain {
 		flags = append(slices.Clone(r.Flags), diagnosticFlags)
+	}
+	if err := r.writeRecipe(part, members); err != nil {
+		return nil, err
+	}
+	if r.isCurrent(part, source, flags, members) {
+		return nil, r.keep(part, source, len(members) > 1)
 	}
 	if withHeader {
 		include, err := r.header.flags()
@@ -68,8 +70,7 @@ func (r *runner) compileUnit(members []*member, withHeader bool) (*blame, error)
 	this := attempt{Batch: r.stem, Files: len(members), Useful: true, Precompiled: withHeader}
 	output, err := runCompiler(this, slices.Concat(flags, []string{"-MF", part + ".d", "-c", source, "-o", part + ".o"}))
 	if err == nil {
-		r.objects = append(r.objects, part+".o")
-		return nil, r.keepDependencies(part+".d", source, len(members) > 1)
+		return nil, r.keep(part, source, len(members) > 1)
 	}
 	// With no error in the source, the fault is the machine's: a full disk, a
 	// kill, no memory. Splitting would only learn nonsense.
@@ -153,9 +154,11 @@ func runCompiler(this attempt, words []string) (string, error) {
 
 var headerFile = regexp.MustCompile(`\S*` + headerDir + `/\S+`)
 
-// keepDependencies adds one part's headers to the batch's. A unit's own text
-// is left out: it is written during the edge, so Ninja may take it for newer.
-func (r *runner) keepDependencies(depfile, source string, isUnit bool) error {
+// keep adds one part's object and headers to the batch's. A unit's own text is
+// left out: it is written during the edge, so Ninja may take it for newer.
+func (r *runner) keep(part, source string, isUnit bool) error {
+	r.objects = append(r.objects, part+".o")
+	depfile := part + ".d"
 	data, err := os.ReadFile(depfile)
 	if err != nil {
 		return err

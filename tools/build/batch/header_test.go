@@ -102,6 +102,23 @@ func TestAnEditInsideTheHeaderCompilesOnlyWhatIncludesIt(t *testing.T) {
 	}
 }
 
+func TestASourceByItselfIsKeptLikeAUnit(t *testing.T) {
+	some := "#include \"lib/some.h\"\n#define kValue kSome"
+	y := newArea(t, map[string]string{"some.h": "const int kSome = 1;"}, map[string]string{"a": some, "c": some})
+	y.write("lib/g.cc", "#include \"lib/common.h\"\n#ifndef G\n#define G 0\n#endif\nint g() { return G; }")
+	y.write("main.cc", strings.Replace(strings.Replace(y.read("../../main.cc"), "int main", "int g(); int main", 1), "0+", "g()+", 1))
+	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "alink a.o", "alink g.o a.o", 1)+"build g.o: cxx ../../lib/g.cc\n")
+	y.opts.Patched = map[string]bool{"lib/g.cc": true}
+	y.prints("6")
+	singles := func() int { return strings.Count(y.read(attemptsPath), `"files":1,"useful":true,"precompiled"`) }
+	y.write("lib/some.h", "#pragma once\nconst int kSome = 10;")
+	if y.prints("24"); singles() != 1 {
+		t.Errorf("the patched source was compiled %d times, though it does not include the edit", singles())
+	}
+	y.define("g", "G=100")
+	y.prints("124")
+}
+
 func TestADefineThatTheHeaderReadsKeepsItsMeaning(t *testing.T) {
 	y := newArea(t, nil, nil)
 	y.define("e f", "VALUE=100")

@@ -22,13 +22,28 @@ func DistrustObjects(out string) error {
 	return safefile.Write(filepath.Join(out, distrustPath), nil)
 }
 
-// isCurrent reports whether a unit's object is newer than all that the unit itself
-// includes, and if so leaves those files in its depfile.
+// recipeSuffix marks the file that says what a part of a batch is made from.
+const recipeSuffix = ".recipe"
+
+// writeRecipe leaves the file's time alone unless the part's sources or flags have changed.
+func (r *runner) writeRecipe(part string, members []*member) error {
+	recipe := spec{Flags: r.Flags}
+	for _, m := range members {
+		recipe.Sources = append(recipe.Sources, m.source)
+	}
+	if len(members) == 1 {
+		recipe.Flags = slices.Concat(r.Flags, r.ownFlags(members[0]))
+	}
+	return writeJSON(part+recipeSuffix, recipe)
+}
+
+// isCurrent reports whether a part's object is newer than its recipe and than all that
+// its source includes, and if so leaves those files in its depfile.
 //
 // A batch runs again when any of its units has a changed input, or any file of its
 // precompiled header has changed. Most units include few of that header's files.
 // The preprocessor tells which, in a small part of the time that a compile takes.
-func (r *runner) isCurrent(part string, members []*member) bool {
+func (r *runner) isCurrent(part, source string, flags []string, members []*member) bool {
 	object, err := os.Stat(part + ".o")
 	if err != nil {
 		return false
@@ -37,11 +52,11 @@ func (r *runner) isCurrent(part string, members []*member) bool {
 	if safefile.Exists(distrustPath) && changed(distrustPath) {
 		return false
 	}
-	if changed(r.stem+".json") || changed(part+".cc") || slices.ContainsFunc(members, func(m *member) bool { return changed(m.source) }) {
+	if changed(part+recipeSuffix) || changed(source) || slices.ContainsFunc(members, func(m *member) bool { return changed(m.source) }) {
 		return false
 	}
-	args := []string{diagnosticFlags, "-M -MF", part + ".d", part + ".cc", "-o", os.DevNull}
-	if _, err := runCompiler(attempt{Batch: r.stem, Useful: true}, slices.Concat(r.Flags, args)); err != nil {
+	args := []string{"-M -MF", part + ".d", source, "-o", os.DevNull}
+	if _, err := runCompiler(attempt{Batch: r.stem, Useful: true}, slices.Concat(flags, args)); err != nil {
 		return false
 	}
 	depfile, err := os.ReadFile(part + ".d")
