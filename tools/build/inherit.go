@@ -45,7 +45,7 @@ func (b *builder) forerunner() (version string, ok bool) {
 	for _, home := range homes {
 		other, ours := strings.CutPrefix(home.Name(), prefix)
 		manifest := filepath.Join(filepath.Dir(p.Home()), home.Name(), filepath.Base(p.Tree()), "out", b.profile.Name, "build.ninja")
-		if ours && pin.CheckVersion(other) == nil && carry.SameRelease(other, p.Pin.Version) && safefile.Exists(manifest) {
+		if ours && pin.CheckVersion(other) == nil && pin.SameRelease(other, p.Pin.Version) && safefile.Exists(manifest) {
 			versions = append(versions, other)
 		}
 	}

@@ -114,7 +114,7 @@ func (p *Project) With(name string, pinned *pin.Pin) (*Project, error) {
 
 	q := *p
 	q.Pin = pinned
-	q.config = source.Config{Pin: pinned, Work: p.Work, Remotes: p.Settings.Remotes, Mirrors: p.mirrors()}
+	q.config = source.Config{Pin: pinned, Before: p.Pin, Work: p.Work, Remotes: p.Settings.Remotes, Mirrors: p.mirrors()}
 	q.config.Home = filepath.Join(p.Work, "trees", p.Name+"-"+name+"-"+pinned.Version)
 	q.config.Tree = filepath.Join(q.config.Home, "src")
 	if name == existing.Name {

@@ -109,6 +109,8 @@ type PreGen struct {
 // Config is what a source is made from. Its paths are absolute.
 type Config struct {
 	Pin *pin.Pin
+	// Before is the pin that Pin is to replace, or Pin itself. It may be nil.
+	Before *pin.Pin
 	// Work is the folder that all projects share.
 	Work string
 	// Home holds this checkout's markers, and Tree unless the user brought it.

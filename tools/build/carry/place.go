@@ -37,13 +37,6 @@ func StaysBehind(name string) bool {
 	return strings.HasPrefix(name, "batch/") && strings.HasSuffix(name, batch.PrecompiledSuffix)
 }
 
-// SameRelease reports whether two versions of Chromium differ by point updates
-// alone, so that a build of one is a good start for the other.
-func SameRelease(a, b string) bool {
-	major, _, _ := strings.Cut(a, ".")
-	return strings.HasPrefix(b, major+".")
-}
-
 // rewrite passes a file through change, and keeps its time and its folder's.
 func rewrite(path string, change func([]byte) ([]byte, error)) error {
 	info, err := os.Lstat(path)

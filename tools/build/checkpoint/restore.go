@@ -22,6 +22,7 @@ import (
 	"pagelength/tools/build/carry"
 	"pagelength/tools/project"
 	"pagelength/tools/project/profile"
+	"pagelength/tools/source/pin"
 )
 
 const (
@@ -190,7 +191,7 @@ func (c *reader) readLists() error {
 // that depend on the changed files.
 func (c *reader) profileIn(p *project.Project) (*profile.Profile, error) {
 	here := describe(p, c.Profile)
-	if !carry.SameRelease(c.Chromium, here.Chromium) || c.Source != here.Source || c.Platform != here.Platform {
+	if !pin.SameRelease(c.Chromium, here.Chromium) || c.Source != here.Source || c.Platform != here.Platform {
 		return nil, fmt.Errorf("%s is a build of Chromium %s from the %s source on %s, and this is %s from the %s source on %s; "+
 			"use the pin and source that made it, or run 'crpatch build' without it",
 			c.file.Name(), c.Chromium, c.Source, c.Platform, here.Chromium, here.Source, here.Platform)

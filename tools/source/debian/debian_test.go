@@ -152,6 +152,30 @@ func TestResolveTakesThePackagingThatIsServed(t *testing.T) {
 	fails(t, err, "no Chromium 9.9.9.9, only 1.0.0.1, 1.1.0.1, 1.2.3.4;")
 }
 
+func TestAPointUpdateKeepsItsPackaging(t *testing.T) {
+	signer := debiantest.Trusted(t)
+	both, twelve := []string{"1~deb12u1", "1~deb13u1"}, []string{"1~deb12u1"}
+	for _, c := range []struct {
+		before string
+		served []string
+		want   string
+	}{
+		{"1.2.3.3\ndebian.revision = 2~deb13u1", both, "1~deb13u1"},
+		{"1.2.3.4\ndebian.revision = 1~deb13u1", both, "1~deb13u1"},
+		{"1.2.3.3\ndebian.revision = 1~deb13u1", twelve, "1~deb12u1"},
+		{"1.2.3.3\ndebian.revision = 1~deb12u1", both, "1~deb12u1"},
+		{"0.2.3.3\ndebian.revision = 1~deb13u1", both, "1~deb12u1"},
+	} {
+		s := newSource(t, "1.2.3.4", nil, serve(t, archiveOf(t, signer, "1.2.3.4", c.served...)))
+		before, err := pin.Parse("pin", []byte(c.before))
+		must(t, err)
+		s.config.Before = before
+		if got, err := s.Resolve(t.Context(), io.Discard); got["debian.revision"] != c.want {
+			t.Errorf("from %q with %s: got %v, %v", c.before, c.served, got, err)
+		}
+	}
+}
+
 func TestADatedSnapshotHidesNoNewVersion(t *testing.T) {
 	signer, old := debiantest.Trusted(t), files{}
 	for name, text := range archiveOf(t, signer, "1.2.3.4") {

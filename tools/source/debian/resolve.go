@@ -20,9 +20,9 @@ var (
 	// rootSuites hold Debian 12, which is the root's system and so the oldest
 	// that the browser runs on. The security suite has the newer versions.
 	rootSuites = []string{"bookworm-security", "bookworm"}
-	// sourceSuites are asked for a version in turn. Debian 13's packaging stands in
-	// where a mirror lacks Debian 12's, and a mirror may lack either of its suites.
-	sourceSuites = [][]string{rootSuites, {"trixie-security"}, {"trixie"}}
+	// laterSuites have Debian 13's packaging, which stands in where a mirror lacks
+	// Debian 12's. They are asked one by one, since a mirror may lack either.
+	laterSuites = [][]string{{"trixie-security"}, {"trixie"}}
 )
 
 // sourcePackage is one version in a mirror's signed list of sources.
@@ -51,9 +51,9 @@ func versionsOf(packages []sourcePackage) []string {
 // has signed. It takes the first packaging that a mirror really serves.
 func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string, error) {
 	var listed []sourcePackage
-	for _, suites := range sourceSuites {
+	for _, suites := range s.suitesInTurn() {
 		packages, err := s.list(ctx, suites, log)
-		if err != nil && listed == nil {
+		if err != nil && slices.Equal(suites, rootSuites) {
 			return nil, err
 		}
 		listed = append(listed, packages...)
@@ -70,6 +70,16 @@ func (s *Source) Resolve(ctx context.Context, log io.Writer) (map[string]string,
 	}
 	return nil, fmt.Errorf("the Debian mirrors have no Chromium %s, only %s; take one of those, or set CRPATCH_SOURCE=official, "+
 		"which has every release", s.config.Pin.Version, strings.Join(versionsOf(listed), ", "))
+}
+
+// suitesInTurn keeps a point update with the packaging that the pin had. The other
+// has other Build-Depends, and so would cost a new root and a whole build.
+func (s *Source) suitesInTurn() [][]string {
+	before := s.config.Before
+	if before != nil && pin.SameRelease(before.Version, s.config.Pin.Version) && strings.Contains(before.Get(Name+".revision"), "deb13") {
+		return slices.Concat(laterSuites, [][]string{rootSuites})
+	}
+	return slices.Concat([][]string{rootSuites}, laterSuites)
 }
 
 // candidates returns the packages of the pinned version, the pinned revision first.

@@ -23,6 +23,13 @@ func Compare(a, b string) int {
 	return slices.Compare(numbers(a), numbers(b))
 }
 
+// SameRelease reports whether two versions of Chromium differ by point updates
+// alone, so that a build of one is a good start for the other.
+func SameRelease(a, b string) bool {
+	major, _, _ := strings.Cut(a, ".")
+	return strings.HasPrefix(b, major+".")
+}
+
 func numbers(version string) []int {
 	var parts []int
 	for part := range strings.SplitSeq(version, ".") {
