@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"pagelength/tools/base/safefile"
+	"pagelength/tools/build/batch"
 	"pagelength/tools/build/carry"
 	"pagelength/tools/source/pin"
 )
@@ -26,7 +27,8 @@ func (b *builder) inherit(ctx context.Context) error {
 	}
 	home := strings.TrimSuffix(p.Home(), p.Pin.Version) + version
 	fmt.Fprintf(b.Log, "Starting from the build of %s\n", version)
-	changed, err := carry.Inherit(ctx, filepath.Join(home, filepath.Base(p.Tree())), p.Tree())
+	// The new build's figures start from nothing.
+	changed, err := carry.Inherit(ctx, filepath.Join(home, filepath.Base(p.Tree())), p.Tree(), cpuFile, batch.AttemptsPath)
 	if err != nil {
 		return fmt.Errorf("copy the build in %s: %w; remove that folder to build from nothing", home, err)
 	}

@@ -40,9 +40,13 @@ func TestAPointUpdateCompilesOnlyWhatChanged(t *testing.T) {
 	if _, err := checkpoint.Save(t.Context(), old, "", file); err != nil {
 		t.Fatal(err)
 	}
+	toy.Write(t, filepath.Join(first.Out, batch.AttemptsPath), `{"useful":false,"cpu_seconds":60}`+"\n")
 	before := toy.Read(t, first.Log)
 	check := func(name string, p *project.Project, compilesApp bool) {
 		result := toy.Build(t, p)
+		if result.Wasted >= 60 {
+			t.Errorf("%s: the old build's waste counts as this one's", name)
+		}
 		log := toy.Read(t, result.Log)
 		// A carried build goes on with the old log. A fresh one may write the very same lines.
 		if !compilesApp {

@@ -99,7 +99,7 @@ func (y *toy) prints(want string) string {
 }
 
 func (y *toy) compiles() (useful, wasted int) {
-	log := y.read(attemptsPath)
+	log := y.read(AttemptsPath)
 	return strings.Count(log, `"useful":true`), strings.Count(log, `"useful":false`)
 }
 

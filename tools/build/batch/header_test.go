@@ -39,7 +39,7 @@ func (y *toy) define(names, define string) {
 
 // withHeader counts the compiles so far that used a precompiled header and passed.
 func (y *toy) withHeader() int {
-	return strings.Count(y.read(attemptsPath), `"useful":true,"precompiled":true`)
+	return strings.Count(y.read(AttemptsPath), `"useful":true,"precompiled":true`)
 }
 
 func (y *toy) headerFile(suffix string) string {
@@ -97,7 +97,7 @@ func TestAnEditInsideTheHeaderCompilesOnlyWhatIncludesIt(t *testing.T) {
 	y.write("lib/common.h", "#pragma once\nconst int kValue = 2;")
 	y.prints("28")
 	y.define("e f", "kValue=kOther")
-	if y.prints("28"); !strings.Contains(y.read(attemptsPath), `"files":2,"useful":true,"cpu`) {
+	if y.prints("28"); !strings.Contains(y.read(AttemptsPath), `"files":2,"useful":true,"cpu`) {
 		t.Error("new flags compiled nothing")
 	}
 }
@@ -110,7 +110,7 @@ func TestASourceByItselfIsKeptLikeAUnit(t *testing.T) {
 	y.write("out/quick/build.ninja", strings.Replace(y.read("build.ninja"), "alink a.o", "alink g.o a.o", 1)+"build g.o: cxx ../../lib/g.cc\n")
 	y.opts.Patched = map[string]bool{"lib/g.cc": true}
 	y.prints("6")
-	singles := func() int { return strings.Count(y.read(attemptsPath), `"files":1,"useful":true,"precompiled"`) }
+	singles := func() int { return strings.Count(y.read(AttemptsPath), `"files":1,"useful":true,"precompiled"`) }
 	y.write("lib/some.h", "#pragma once\nconst int kSome = 10;")
 	if y.prints("24"); singles() != 1 {
 		t.Errorf("the patched source was compiled %d times, though it does not include the edit", singles())

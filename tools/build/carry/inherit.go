@@ -14,8 +14,9 @@ import (
 )
 
 // Inherit gives a tree that has no builds a copy of every build in the tree of
-// another version, which it leaves as it is. It returns the sources that differ.
-func Inherit(ctx context.Context, oldTree, newTree string) (changed []string, err error) {
+// another version, which it leaves as it is. The copies lack the files in leave,
+// which are named from a build folder. It returns the sources that differ.
+func Inherit(ctx context.Context, oldTree, newTree string, leave ...string) (changed []string, err error) {
 	stamps := map[string]Stamp{}
 	err = StampSources(ctx, oldTree, func(s Stamp) error {
 		stamps[s.Name] = s
@@ -35,8 +36,14 @@ func Inherit(ctx context.Context, oldTree, newTree string) (changed []string, er
 		return nil, err
 	}
 	for _, manifest := range manifests {
-		if err := copyBuild(ctx, oldTree, newTree, filepath.Base(filepath.Dir(manifest)), staging); err != nil {
+		profile := filepath.Base(filepath.Dir(manifest))
+		if err := copyBuild(ctx, oldTree, newTree, profile, staging); err != nil {
 			return nil, err
+		}
+		for _, name := range leave {
+			if err := os.RemoveAll(filepath.Join(staging, profile, name)); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if changed, err = Retime(ctx, newTree, stamps, time.Now()); err != nil {
